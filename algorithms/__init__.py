@@ -2,9 +2,10 @@
 
 from algorithms.algorithm import Algorithm
 from algorithms.contract import check_contract
+from algorithms.library import minimize
 from algorithms.registry import configure, names
 from algorithms.result import Result
-from algorithms.running import Progress, minimize, run
+from algorithms.running import Progress, run
 
 __all__ = [
     "Algorithm",

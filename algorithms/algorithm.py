@@ -28,6 +28,7 @@ class Algorithm(ABC):
     revision: str
     settings: dict[str, Any]
     mechanisms: dict[str, dict[str, Any]]
+    takes_epsilon = False  # the ε level needs `goes_on` to rewrite the population's own values
 
     def resolved(self, dim: int) -> dict[str, Any]:
         """The settings, with every rule worked out for a dimension."""
@@ -50,6 +51,8 @@ class Algorithm(ABC):
 
 class CompiledAlgorithm(Algorithm):
     """One whose module has the shape that `algorithms.builtin` describes."""
+
+    takes_epsilon = True
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         module = self.module()

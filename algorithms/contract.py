@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from algorithms.algorithm import Algorithm
+from algorithms.library import minimize
 from algorithms.registry import configure
 from algorithms.result import Result
-from algorithms.running import minimize
 from problems.kernel import Floats
 
 Objective = Callable[[Floats], Floats]

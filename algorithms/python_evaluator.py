@@ -23,12 +23,16 @@ class Evaluator:
 
     It keeps the budget, the best point and the curve, and ends the algorithm when the run is over,
     so a loop needs no condition of its own. Numbers put in `final` are stored as `final.<name>`.
+    `start` is the user's starting point, which is evaluated already, or None. Put it in the first
+    population, with its value `start_value`.
     """
 
     def __init__(self, run: Run, kernel: Kernel) -> None:
         self.final: dict[str, float] = {}
         self._run, self._kernel = run, kernel
         self._lower, self._upper = run.lower[: run.dim], run.upper[: run.dim]
+        self.start = run.best[: run.dim].copy() if run.tally["has_start"] else None
+        self.start_value = None if self.start is None else self(self.start)
 
     @staticmethod
     def compile() -> None:

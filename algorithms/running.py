@@ -1,36 +1,43 @@
 """One run of an algorithm on a problem."""
 
 import dataclasses
+import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from algorithms.algorithm import Algorithm
 from algorithms.evaluator import Run
-from algorithms.registry import configure
+from algorithms.keys import HIGHEST_FEASIBLE, KeyedKernel
+from algorithms.observers import Caller
+from algorithms.relaxation import relaxation
 from algorithms.result import Result
 from algorithms.tally import open_run, result_of
 from problems.errors import InputError
-from problems.kernel import CallbackKernel, Floats, Kernel
+from problems.kernel import Floats, Kernel
 from problems.problem import Problem, Protocol, checked_seed
+
+Callback = Callable[[Result, Floats], object]
 
 
 class Progress:
     """Lets another thread see how far a run has come."""
 
     def __init__(self) -> None:
-        self._watched: tuple[Run, Kernel] | None = None
-
-    def watch(self, state: Run, kernel: Kernel) -> None:
-        self._watched = state, kernel
+        self._books: _Books | None = None
 
     @property
     def evaluations(self) -> int:
-        if self._watched is None:
+        if self._books is None:
             return 0
-        state, kernel = self._watched
-        return max(int(state.tally["evaluations"]), kernel.points_done)
+        return max(int(self._books.run.tally["evaluations"]), self._books.objective.points_done)
+
+    @property
+    def best(self) -> Result | None:
+        """The result so far, which is None until the first batch of points is done."""
+        if self._books is None or not self._books.run.tally["evaluations"]:
+            return None
+        return self._books.result({})
 
 
 def run(
@@ -39,80 +46,96 @@ def run(
     seed: int = 0,
     protocol: Protocol | None = None,
     progress: Progress | None = None,
-) -> Result:
-    """Run under `protocol`, or the problem's own. What the objective raises is raised here."""
-    seed, protocol = checked_seed(seed), protocol or problem.protocol
-    kernel = problem.kernel(seed)
-    batch = min(algorithm.largest_batch(problem.dim), protocol.budget)
-    state = open_run(kernel, problem.lower, problem.upper, protocol, problem.optimum, batch)
-    if progress:
-        progress.watch(state, kernel)
-    stream = f"{seed} {problem.suite} {problem.function} {problem.dim}"
-    final = algorithm.search(state, kernel, stream)
-    result = result_of(state, problem.optimum is not None, final)
-    if not result.nfev:
-        raise InputError(f"{algorithm.label} ended without evaluating a point.")
-    if not np.all((problem.lower <= result.x) & (result.x <= problem.upper)):
-        raise InputError(f"{algorithm.label} left the box: repair points before evaluating them.")
-    return result
-
-
-def minimize(
-    problem: Problem | Callable[[Floats], Any],
-    bounds: Any = None,
     *,
-    algo: str | Algorithm = "lshade",
-    seed: int = 0,
-    budget: int | None = None,
-    target: float | str | None = "default",
-    tolerance: float | str | None = "default",
-    vectorized: bool = False,
-    **parameters: Any,
+    kernel: Kernel | None = None,
+    callback: Callback | None = None,
 ) -> Result:
-    """Minimise a `Problem`, or a function within `bounds`: a (lower, upper) pair per coordinate.
+    """Run under `protocol`, or the problem's own. What the objective raises is raised here.
 
-    A `vectorized` function takes rows of points. The stop rules are those of `Protocol`, and
-    default to the problem's own; a function gets 10,000·D evaluations. Other keywords are the
-    algorithm's parameters.
+    `kernel` stands in for `problem.kernel(seed)`. In each generation `callback` gets the result so
+    far and the population's values, and ends the run by returning True.
     """
-    if not isinstance(problem, Problem):
-        problem = _Function(problem, bounds, vectorized)
-    elif bounds is not None:
-        raise InputError(
-            f"{problem!r} has its own bounds. For others, pass `lambda x: problem(x)`."
+    seed, protocol = checked_seed(seed), protocol or problem.protocol
+    batch = min(algorithm.largest_batch(problem.dim), protocol.budget)
+    books = _Books(problem, kernel or problem.kernel(seed), protocol, batch)
+    observer = books.observer(algorithm, callback)
+    if observer:
+        books.run.tally["observer"] = observer.address
+        books.run.tally["observer_context"] = observer.context
+    if progress:
+        progress._books = books
+    stream = f"{seed} {problem.suite} {problem.function} {problem.dim}"
+    final = algorithm.search(books.run, books.kernel, stream)
+    if observer:
+        observer.raise_failure()
+    if not books.run.tally["evaluations"]:
+        raise InputError(f"{algorithm.label} ended without evaluating a point.")
+    if not np.all((books.run.lower <= books.run.best) & (books.run.best <= books.run.upper)):
+        raise InputError(f"{algorithm.label} left the box: repair points before evaluating them.")
+    return books.result(final)
+
+
+class _Books:
+    """Puts a problem in an algorithm's terms, and the result back in the user's."""
+
+    def __init__(self, problem: Problem, objective: Kernel, protocol: Protocol, batch: int) -> None:
+        design, optimum = problem.design, problem.optimum
+        if objective.outputs != design.outputs:
+            raise ValueError(f"{problem!r} needs a kernel with {design.outputs} outputs.")
+        self._problem = problem
+        self.kernel = self.objective = objective
+        if design.constraints or design.integers or design.choices or design.maximize:
+            self.kernel = KeyedKernel(objective, design, problem.dim, batch)
+        if optimum is not None:
+            optimum *= design.sign
+        elif protocol.target is not None:
+            protocol = dataclasses.replace(protocol, target=design.sign * protocol.target)
+        lower, upper = design.search_box(problem.lower, problem.upper)
+        steps = problem.checkpoints(protocol.budget)
+        self.run: Run = open_run(self.kernel, lower, upper, protocol, optimum, batch, steps)
+        if design.constraints:
+            self.run.tally["ceiling"] = HIGHEST_FEASIBLE
+        if design.start:
+            self.run.tally["has_start"] = True
+            self.run.best[: problem.dim] = design.encoded(design.start)
+
+    def observer(self, algorithm: Algorithm, callback: Callback | None) -> Kernel | None:
+        relaxing = None
+        if self._problem.design.relaxed_share and algorithm.takes_epsilon:
+            assert isinstance(self.kernel, KeyedKernel)
+            relaxing = relaxation(self.run, self.kernel)
+        if callback is None:
+            return relaxing
+        return Caller(self.run, lambda values: callback(self.result({}), values), relaxing)
+
+    def result(self, final: dict[str, float]) -> Result:
+        problem, design = self._problem, self._problem.design
+        result = result_of(self.run, problem.optimum is not None, final)
+        if not isinstance(self.kernel, KeyedKernel):
+            return result
+        shows_values = problem.optimum is None
+        sign = design.sign if shows_values else 1.0
+        highest = 2 * HIGHEST_FEASIBLE if design.constraints else math.inf
+        result = dataclasses.replace(
+            result,
+            x=design.decoded(np.clip(result.x, *design.search_box(problem.lower, problem.upper))),
+            fun=design.sign * result.fun,
+            curve=tuple((n, sign * value) for n, value in result.curve if value <= highest),
+            hits={} if design.maximize and shows_values else result.hits,
         )
-    if isinstance(algo, Algorithm) and parameters:
-        raise InputError(f"Give {', '.join(parameters)} to `configure`, or name the algorithm.")
-    algorithm = algo if isinstance(algo, Algorithm) else configure(algo, **parameters)
-    rules: dict[str, Any] = {
-        "budget": "default" if budget is None else budget,
-        "target": target,
-        "tolerance": tolerance,
-    }
-    changes = {rule: value for rule, value in rules.items() if value != "default"}
-    return run(algorithm, problem, seed, dataclasses.replace(problem.protocol, **changes))
-
-
-class _Function(Problem):
-    def __init__(self, function: Callable[[Floats], Any], bounds: Any, vectorized: bool) -> None:
-        if not callable(function):
-            raise InputError(f"Expected a function, or a problem from problems.get: {function!r}.")
-        try:
-            is_scipys = hasattr(bounds, "lb")
-            lower, upper = (bounds.lb, bounds.ub) if is_scipys else zip(*bounds, strict=True)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"bounds must be a (lower, upper) pair for each coordinate, not {bounds!r}."
-            ) from None
-        self._function, self._vectorized = function, vectorized
-        super().__init__(
-            suite="function",
-            function="",
-            lower=lower,
-            upper=upper,
-            protocol=Protocol(budget=10_000 * max(1, len(lower))),
-            revision="",
+        if not design.constraints:
+            return result
+        f, *constraints = self.kernel.best_values.tolist()
+        violation = float(design.violation(np.array(constraints))) if math.isfinite(f) else math.inf
+        keys = [*(f"g.{g}" for g in design.inequalities), *(f"h.{h}" for h in design.equalities)]
+        return dataclasses.replace(
+            result,
+            fun=f if math.isfinite(f) else design.sign * math.inf,
+            error=None if violation else result.error,
+            violation=violation,
+            metrics={
+                "violation": violation,
+                "feasible": float(not violation),
+                **dict(zip(keys, constraints, strict=True)),
+            },
         )
-
-    def kernel(self, seed: int = 0) -> Kernel:
-        return CallbackKernel(self._function, self._vectorized)

@@ -1,6 +1,7 @@
 """The evaluator's books: opened for a problem, and read as a `Result`."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _STOPS: dict[int, Stop] = {
     evaluator.BUDGET: "budget",
     evaluator.TARGET: "target",
     evaluator.CONVERGED: "converged",
+    evaluator.CALLBACK: "callback",
 }
 
 
@@ -34,6 +36,7 @@ def open_run(
     protocol: Protocol,
     optimum: float | None = None,
     largest_batch: int = 1,
+    further_checkpoints: Sequence[int] = (),
 ) -> Run:
     """A run with nothing evaluated yet. The caller keeps `kernel` alive."""
     tally = np.zeros(1, TALLY)[0]
@@ -43,9 +46,10 @@ def open_run(
     tally["optimum"] = optimum or 0.0
     tally["target"] = -math.inf if protocol.target is None else protocol.target
     tally["tolerance"] = -1.0 if protocol.tolerance is None else protocol.tolerance
-    steps = sorted({1, *checkpoints(protocol.budget, (*_EARLY_CHECKPOINTS, *CEC_CHECKPOINTS))})
+    usual = checkpoints(protocol.budget, (*_EARLY_CHECKPOINTS, *CEC_CHECKPOINTS))
+    steps = sorted({1, *usual, *(n for n in further_checkpoints if 1 <= n <= protocol.budget)})
     tally["checkpoints"][: len(steps)] = steps
-    tally["best_f"] = math.inf
+    tally["best_f"] = tally["ceiling"] = math.inf
     best = padded(lower)
     batch = np.empty(largest_batch * len(lower) + len(best))
     return Run(len(lower), padded(lower), padded(upper), best, tally, batch)

@@ -17,7 +17,7 @@ import numba
 import numpy as np
 
 import problems
-from problems import data
+from problems.sets import data
 
 ALLOWED_RATIO = 3
 

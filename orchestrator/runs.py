@@ -30,3 +30,4 @@ class RunResult:
     metrics: dict[str, float] | None = None  # the problem's own, of the best point
     fit: Fit | None = None  # for users' own problems only
     failure: str | None = None
+    doubts: tuple[str, ...] = ()  # each is shown as a warning, and again in the report

@@ -1,13 +1,25 @@
-"""The error that bad input raises, in every layer."""
+"""What every layer tells the user: errors for bad input, warnings and notes."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 _MOST_LISTED = 30
+_log = logging.getLogger("problems")  # a command shows each of its lines once
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the cure; the command line shows it alone."""
+
+
+def warn(text: str) -> None:
+    """Say that a result may be wrong."""
+    _log.warning("Warning: %s", text)
+
+
+def note(text: str) -> None:
+    """Give information that casts no doubt on a result."""
+    _log.warning("Note: %s", text)
 
 
 def unknown(kind: str, name: object, choices: Iterable[object]) -> InputError:

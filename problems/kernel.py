@@ -25,10 +25,14 @@ class Kernel:
     """One run's handle on an objective. It owns its scratch space, so threads do not share one.
 
     `keep` holds whatever the `context` pointer refers to. Setting `halt[0]` ends the run after the
-    present batch, whose values are then discarded.
+    present batch, whose values are then discarded. Each point has `outputs` numbers in `out`: its
+    value, and then those of any constraints.
     """
 
-    def __init__(self, address: int, context: int = 0, keep: object = None) -> None:
+    def __init__(
+        self, address: int, context: int = 0, keep: object = None, outputs: int = 1
+    ) -> None:
+        self.outputs = outputs
         self.address = address
         self.context = context
         self.halt: Ints = np.zeros(1, dtype=np.int64)
@@ -36,8 +40,8 @@ class Kernel:
         self._keep = keep
 
     def evaluate(self, points: Floats) -> Floats:
-        """The values at the rows of a C-contiguous array of the objective's width."""
-        values = np.empty(len(points))
+        """The outputs at the rows of a C-contiguous array of the objective's width."""
+        values = np.empty(self._shape(len(points)))
         _C_OBJECTIVE(self.address)(
             points.ctypes.data, len(points), points.shape[1], values.ctypes.data, self.context
         )
@@ -64,16 +68,21 @@ class Kernel:
     def raise_failure(self) -> None:
         """Raise what the objective could not raise through C. Built-in ones never fail."""
 
+    def _shape(self, points: int) -> tuple[int, ...]:
+        return (points,) if self.outputs == 1 else (points, self.outputs)
+
 
 class CallbackKernel(Kernel):
     """A Python function behind the C signature, called on one point or on rows of points."""
 
-    def __init__(self, function: Callable[[Floats], Any], vectorized: bool = False) -> None:
+    def __init__(
+        self, function: Callable[[Floats], Any], vectorized: bool = False, outputs: int = 1
+    ) -> None:
         self._function = function
         self._vectorized = vectorized
         self._failure: BaseException | None = None
         callback = _C_OBJECTIVE(self._call_from_c)
-        super().__init__(ctypes.cast(callback, ctypes.c_void_p).value or 0, keep=callback)
+        super().__init__(ctypes.cast(callback, ctypes.c_void_p).value or 0, 0, callback, outputs)
 
     def evaluate(self, points: Floats) -> Floats:
         return self._values(points.copy())
@@ -113,19 +122,20 @@ class CallbackKernel(Kernel):
         try:
             # The function gets a copy, which it may keep or overwrite.
             points = np.frombuffer(bytearray(ctypes.string_at(source, 8 * n * d))).reshape(n, d)
-            ctypes.memmove(out, self._values(points).tobytes(), 8 * n)
+            ctypes.memmove(out, self._values(points).tobytes(), 8 * n * self.outputs)
         except BaseException as failure:
             self._fail(failure)
 
     def _values(self, points: Floats) -> Floats:
         if self._vectorized:
-            return _as_numbers(self._function(points), len(points))
-        values = np.empty(len(points))
+            returned = _as_numbers(self._function(points), len(points) * self.outputs)
+            return returned.reshape(self._shape(len(points)))
+        values = np.empty((len(points), self.outputs))
         for i, point in enumerate(points):
             value = self._function(point)
-            values[i] = value if isinstance(value, float) else _as_numbers(value, 1)[0]
+            values[i] = value if isinstance(value, float) else _as_numbers(value, self.outputs)
             self.points_done += 1
-        return values
+        return values.reshape(self._shape(len(points)))
 
 
 def _as_numbers(returned: Any, count: int) -> Floats:

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.errors import InputError
+from problems.design import Design
+from problems.errors import InputError, warn
 from problems.fit import Fit
 from problems.kernel import Floats, Kernel
 
@@ -59,10 +60,14 @@ class Problem(ABC):
     `options` are the settings, other than function and dimension, that make it the problem it is,
     as JSON values. `revision` changes whenever the same options would give other values: a number
     that a built-in raises, followed by a hash of any file's content.
+
+    `design` holds any constraints, integers, starting point and sense. `doubts` are reasons to
+    distrust every run, which are stored with each.
     """
 
     is_users_own = False  # if so, a report cannot rebuild it, and its runs store their `Fit`
     is_system = False  # a sum of squared equations, so that points near 0 are roots
+    doubts: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -76,6 +81,7 @@ class Problem(ABC):
         optimum: float | None = None,
         names: Sequence[str] | None = None,
         options: Mapping[str, Any] | None = None,
+        design: Design | None = None,
     ) -> None:
         self.suite = suite
         self.function = function
@@ -85,6 +91,13 @@ class Problem(ABC):
         self.revision = revision
         self.optimum = optimum
         self.options = dict(options or {})
+        self.design = design or Design()
+        self.design.check(self.lower, self.upper, self.names)
+
+    def doubt(self, text: str) -> None:
+        """Warn now of something that may make every run wrong, and keep it for the report."""
+        self.doubts = (*self.doubts, text)
+        warn(text)
 
     @property
     def dim(self) -> int:
@@ -92,17 +105,40 @@ class Problem(ABC):
 
     @abstractmethod
     def kernel(self, seed: int = 0) -> Kernel:
-        """A fresh handle on the objective, compiled on first use. Any noise follows `seed`."""
+        """A fresh handle on the objective, compiled on first use. Any noise follows `seed`.
+
+        It gives `design.outputs` numbers a point: f in the user's own sign, each g, and each h.
+        """
+
+    def checkpoints(self, budget: int) -> Sequence[int]:
+        """Evaluations at which its competition records the error, if not those of CEC2014."""
+        return ()
 
     def metrics(self, x: Floats, value: float) -> dict[str, float]:
         """Further figures of a run's best point, such as `digits`."""
         return {}
+
+    def doubts_about(self, x: Floats, value: float, metrics: Mapping[str, float]) -> list[str]:
+        """Reasons to distrust one run. Runs with the same fault should get the same words."""
+        return []
 
     def fit(self, x: Floats) -> Fit | None:
         """The data beside the model at `x`, if this problem fits one."""
         return None
 
     def __call__(self, x: ArrayLike) -> Any:
+        values = self._outputs(x)[..., 0]
+        return values if values.ndim else float(values)
+
+    def constraints(self, x: ArrayLike) -> Floats:
+        """Each g, which must be at most 0, and then each h, which must be within 1e-4 of 0."""
+        return self._outputs(x)[..., 1:]
+
+    def violation(self, x: ArrayLike) -> Any:
+        """The mean violation of the constraints, which is 0 where `x` is feasible."""
+        return self.design.violation(self.constraints(x))
+
+    def _outputs(self, x: ArrayLike) -> Floats:
         points = np.asarray(x, dtype=np.float64, order="C")
         if points.ndim not in (1, 2) or points.shape[-1] != self.dim:
             raise InputError(
@@ -111,8 +147,9 @@ class Problem(ABC):
             )
         if not hasattr(self._per_thread, "kernel"):
             self._per_thread.kernel = self.kernel()
-        values = self._per_thread.kernel.evaluate(points.reshape(-1, self.dim))
-        return float(values[0]) if points.ndim == 1 else values
+        rows = self.design.snapped(points.reshape(-1, self.dim))
+        values = self._per_thread.kernel.evaluate(rows)
+        return values.reshape(*points.shape[:-1], self.design.outputs)
 
     @functools.cached_property
     def _per_thread(self) -> threading.local:

@@ -1,11 +1,14 @@
 """Problem sets by name. A set's module is imported when it is first asked for."""
 
+import functools
 import importlib
 import inspect
+import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from problems import sets
 from problems.errors import InputError, unknown
 from problems.problem import Problem
 
@@ -24,26 +27,22 @@ class ProblemSet:
     is_numbered: bool = False  # its names also go by their place, from 1
 
 
-# Each module holds a `ProblemSet` under the set's name in capitals.
-_MODULES = {
-    "cec2014": "problems.cec.cec2014",
-    "cec2015": "problems.cec.cec2015",
-    "cec2017": "problems.cec.cec2017",
-    "classic": "problems.classic",
-    "nist": "problems.nist",
-    "systems": "problems.systems",
-    "pv": "problems.pv",
-    "fm": "problems.fm",
-    "regression": "problems.own.regression",
-    "iv_curve": "problems.own.iv_curve",
-    "equations": "problems.own.equations",
-    "python": "problems.own.python",
-}
+_USERS_OWN = ("regression", "iv_curve", "equations", "python")
+
+
+@functools.cache
+def _modules() -> dict[str, str]:
+    """Each module holds a `ProblemSet` under the set's name in capitals."""
+    found = [module.name for module in pkgutil.iter_modules(sets.__path__) if not module.ispkg]
+    return {
+        **{name: f"problems.sets.{name}" for name in found},
+        **{name: f"problems.own.{name}" for name in _USERS_OWN},
+    }
 
 
 def names() -> list[str]:
     """The names that `get` accepts."""
-    return list(_MODULES)
+    return list(_modules())
 
 
 def functions(name: str) -> list[int | str]:
@@ -90,9 +89,9 @@ def select(
 
 
 def _problem_set(name: str) -> ProblemSet:
-    if name not in _MODULES:
-        raise unknown("problem", name, _MODULES)
-    return getattr(importlib.import_module(_MODULES[name]), name.upper())
+    if name not in _modules():
+        raise unknown("problem", name, _modules())
+    return getattr(importlib.import_module(_modules()[name]), name.upper())
 
 
 def _canonical(name: str, chosen: ProblemSet, function: object) -> int | str:

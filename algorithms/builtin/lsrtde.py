@@ -9,7 +9,7 @@ The top is not kept sorted, which changes only the positions that the donors' ex
 import math
 from dataclasses import dataclass
 
-from algorithms.evaluator import RUNNING, Run, evaluate_one, goes_on, spent
+from algorithms.evaluator import RUNNING, Run, evaluate_one, goes_on, refresh, spent
 from algorithms.operators.adaptation import (
     Controls,
     Memory,
@@ -69,6 +69,7 @@ def _search(
     success_rate, pointer = 0.5, 0
     while goes_on(run, top.f):
         size = len(top.f)
+        refresh(run, newest.f)
         _generation(run, random, top, newest, pointer, success_rate, memory, trials)
         if run.tally.state != RUNNING:  # a generation that is cut short has no success rate
             break

@@ -48,7 +48,10 @@ class Attempt:
                 seconds = time.monotonic() - self.began
             if self._timeout and seconds > self._timeout:  # the objective swallowed the alarm
                 raise _TimedOut
-            found = {"result": result, "metrics": spec.problem.metrics(result.x, result.fun)}
+            metrics = spec.problem.metrics(result.x, result.fun)
+            own = spec.problem.doubts_about(result.x, result.fun, metrics)
+            doubts = (*spec.problem.doubts, *result.doubts, *own)
+            found = {"result": result, "metrics": {**result.metrics, **metrics}, "doubts": doubts}
             if spec.problem.is_users_own:
                 found["fit"] = spec.problem.fit(result.x)
         except KeyboardInterrupt:

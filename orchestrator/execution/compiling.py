@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import IO
 
 from orchestrator.runs import RunSpec
-from problems.jit import cache_root
+from problems.cache import cache_root
 
 _LONGEST_WAIT = 180.0  # seconds; the process that holds a lock may have been suspended
 _ready: set[tuple[object, ...]] = set()

@@ -159,8 +159,8 @@ class Crew:
 def _shipment() -> tuple[Any, dict[str, str]]:
     """What an actor needs on a node without this project: a way to the code, and the versions."""
     from orchestrator.execution import shipping
-    from problems import jit
+    from problems import cache
 
-    for module in (shipping, jit):
+    for module in (shipping, cache):
         ray.cloudpickle.register_pickle_by_value(module)
     return ray.put(functools.partial(shipping.unpack, shipping.pack(ROOT))), shipping.versions()

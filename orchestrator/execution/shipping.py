@@ -13,7 +13,7 @@ import zipfile
 from importlib import metadata
 from pathlib import Path
 
-from problems.jit import cache_root
+from problems.cache import cache_root
 
 _PACKAGES = ("algorithms", "orchestrator", "problems")
 _SUFFIXES = (".py", ".json")

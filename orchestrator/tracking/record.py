@@ -63,6 +63,7 @@ class RunRecord:
     version: str = ""
     commit: str = ""
     failure: str | None = None
+    doubts: Sequence[str] = ()  # reasons to distrust the run
 
     @property
     def final_value(self) -> float:
@@ -128,6 +129,7 @@ def record_of(run: "RunResult", **labels: Any) -> RunRecord:
         evaluations=result.nfev,
         stop=result.stop,
         evaluations_to_target=result.target_hit,
+        doubts=run.doubts,
         best_x=best_x,
         curve=result.curve,
         hits=list(result.hits.items()),

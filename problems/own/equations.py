@@ -15,7 +15,7 @@ from problems.kernel import Floats, Kernel
 from problems.own import bounds as boxes
 from problems.problem import Problem
 from problems.registry import ProblemSet
-from problems.systems import ROOT_PROTOCOL
+from problems.sets.systems import ROOT_PROTOCOL
 
 MOST_CHARACTERS = 200_000  # all equations together
 

@@ -10,7 +10,7 @@ from scipy import stats
 from orchestrator.cli import main
 from orchestrator.tracking.location import locate
 from orchestrator.tracking.mlflow_store import MlflowStore
-from problems import data
+from problems.sets import data
 
 GROWTH = ["problem=regression", "problem.data=growth.csv", 'problem.model="top/(1+exp(a-b*x))"']
 # NIST's certified values for its dataset Rat42.

@@ -6,7 +6,7 @@ Only the suites' tables and arrays come from the product.
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from problems.cec.definitions import SCALES, Basic, Composition, Hybrid, Unrotated
+from problems.sets.cec.definitions import SCALES, Basic, Composition, Hybrid, Unrotated
 
 
 def total(terms):

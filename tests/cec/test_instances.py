@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 import problems
 from problems import InputError
-from problems.cec.data_files import digest
+from problems.sets.cec.data_files import digest
 
 POINTS = np.random.default_rng(0).uniform(-100, 100, (5, 10))
 

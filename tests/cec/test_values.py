@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import problems
-from problems.cec.definitions import LIMIT
+from problems.sets.cec.definitions import LIMIT
 from tests.cec import reference
 
 SUITES = ["cec2014", "cec2015", "cec2017"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from problems import data
+from problems.sets import data
 
 ROOT = Path(__file__).parents[2]
 GUIDE = (ROOT / "docs/your-own.md").read_text(encoding="utf-8")

@@ -10,7 +10,7 @@ import yaml
 from scipy.optimize import least_squares
 
 import problems
-from problems import data
+from problems.sets import data
 
 NIST, PV = data.load("nist"), data.load("pv")
 # Printed in Wetweerapong and Puphasuk (2020).
@@ -130,7 +130,7 @@ def test_a_batch_and_a_pickled_copy_give_the_same_bits(name):
 @pytest.mark.parametrize("name", [name for name in problems.names() if "cec" not in name])
 def test_a_config_states_the_options_and_defaults_of_its_set(name):
     config = yaml.safe_load((Path(__file__).parents[2] / f"conf/problem/{name}.yaml").read_text())
-    module = import_module(f"problems.{name}" if "functions" in config else f"problems.own.{name}")
+    module = import_module(f"problems.{'sets' if 'functions' in config else 'own'}.{name}")
     parameters = inspect.signature(getattr(module, name.upper()).build).parameters.values()
     defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
     assert config.pop("name") == name

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from problems.cec.definitions import Basic, Composition, Definition, Hybrid, Unrotated
-from problems.cec.official import official_placements
-from problems.cec.problem import CecProblem, checked_dim
 from problems.registry import ProblemSet
+from problems.sets.cec.definitions import Basic, Composition, Definition, Hybrid, Unrotated
+from problems.sets.cec.official import official_placements
+from problems.sets.cec.problem import CecProblem, checked_dim
 
 _SIMPLE: dict[int, Definition] = {
     1: Basic.BENT_CIGAR,

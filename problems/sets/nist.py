@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from problems import data
 from problems.formula.graph import Graph
 from problems.formula.least_squares import LeastSquares, fitting_protocol
 from problems.formula.parser import parse
 from problems.kernel import Floats
 from problems.registry import ProblemSet
+from problems.sets import data
 
 _CERTIFIED_DIGITS = 11
 

@@ -7,7 +7,7 @@ from importlib import resources
 
 import numpy as np
 
-from problems.cec.definitions import Definition, Hybrid, Placement, landscapes
+from problems.sets.cec.definitions import Definition, Hybrid, Placement, landscapes
 
 
 def official_placements(

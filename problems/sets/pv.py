@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from problems import data
 from problems.diode import DiodeFit
 from problems.problem import Protocol
 from problems.registry import ProblemSet
+from problems.sets import data
 
 # The best known RMSEs have 11 digits, so a smaller error, of either sign, is their rounding.
 _PROTOCOL = Protocol(budget=50_000, floor=1e-12)

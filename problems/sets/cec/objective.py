@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from problems.cec.basic import evaluate
-from problems.cec.plan import CONTEXT, PART, TERM, Plan
-from problems.cec.rotation import multiply
 from problems.jit import inlined, objective_address
 from problems.kernel import Kernel
+from problems.sets.cec.basic import evaluate
+from problems.sets.cec.plan import CONTEXT, PART, TERM, Plan
+from problems.sets.cec.rotation import multiply
 from problems.simd.exponential import exp
 from problems.simd.lanes import WIDTH, Lanes
 from problems.simd.memory import (

@@ -5,8 +5,8 @@ Wherever the reports have 1 − cos 2a, these have 2 sin² a.
 
 import math
 
-from problems.cec.definitions import Basic
 from problems.jit import inlined, lean
+from problems.sets.cec.definitions import Basic
 from problems.simd.exponential import exp, log
 from problems.simd.lanes import Lanes
 from problems.simd.memory import Pointer, advanced, spread

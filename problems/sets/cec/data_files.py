@@ -7,9 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.cec.definitions import LIMIT, Composition, Definition, Hybrid, Placement, landscapes
 from problems.errors import InputError
 from problems.kernel import Floats, Ints
+from problems.sets.cec.definitions import (
+    LIMIT,
+    Composition,
+    Definition,
+    Hybrid,
+    Placement,
+    landscapes,
+)
 from problems.table.decoding import decode
 
 

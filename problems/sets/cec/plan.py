@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from problems.cec.basic import constants
-from problems.cec.definitions import (
+from problems.kernel import Floats
+from problems.sets.cec.basic import constants
+from problems.sets.cec.definitions import (
     SCALES,
     Basic,
     Composition,
@@ -20,8 +21,7 @@ from problems.cec.definitions import (
     Placement,
     Unrotated,
 )
-from problems.cec.rotation import tiled
-from problems.kernel import Floats
+from problems.sets.cec.rotation import tiled
 
 
 def _record(integers: str, floats: str = "") -> np.dtype:

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from problems.cec.definitions import Definition, Hybrid, Landscape, Placement, landscapes
 from problems.kernel import Floats, Ints
+from problems.sets.cec.definitions import Definition, Hybrid, Landscape, Placement, landscapes
 
 _BLOCK_SIZES = {
     10: (3, 3, 4),

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from problems.cec.definitions import LIMIT, Definition, Placement
 from problems.errors import InputError
 from problems.kernel import Kernel
 from problems.problem import Problem, Protocol
+from problems.sets.cec.definitions import LIMIT, Definition, Placement
 
 if TYPE_CHECKING:
-    from problems.cec.plan import Plan
+    from problems.sets.cec.plan import Plan
 
 REVISION = "1"  # raise it when any value changes, if only in its last bit
 DIMENSIONS = (10, 30, 50, 100)
@@ -54,8 +54,8 @@ class CecProblem(Problem):
 
     def kernel(self, seed: int = 0) -> Kernel:
         # Imported here so that listing problems and checking a sweep need not load Numba.
-        from problems.cec.objective import kernel_for
-        from problems.cec.plan import Plan
+        from problems.sets.cec.objective import kernel_for
+        from problems.sets.cec.plan import Plan
 
         key = (self.suite, self.function, self.dim, self.revision, *self.options.items())
         plan = _plans.get(key)

@@ -6,13 +6,13 @@ Each entrant was to get an instance of their own, so the data is generated or re
 from functools import partial
 from pathlib import Path
 
-from problems.cec.data_files import digest, read_placements
-from problems.cec.definitions import Basic, Composition, Definition, Hybrid, Unrotated
-from problems.cec.generator import generated_placements
-from problems.cec.problem import REVISION, CecProblem, checked_dim
 from problems.errors import InputError
 from problems.problem import checked_seed
 from problems.registry import ProblemSet
+from problems.sets.cec.data_files import digest, read_placements
+from problems.sets.cec.definitions import Basic, Composition, Definition, Hybrid, Unrotated
+from problems.sets.cec.generator import generated_placements
+from problems.sets.cec.problem import REVISION, CecProblem, checked_dim
 
 _SIMPLE: dict[int, Definition] = {
     1: Basic.ELLIPTIC,

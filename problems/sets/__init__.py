@@ -1,0 +1,1 @@
+"""The built-in problem sets. A module here that holds a `ProblemSet` is found by its name."""

@@ -41,7 +41,7 @@ _RUN_COLUMNS = {
     "evaluations_to_target": "float64",
     "source": "text",
     "significant_digits": "float64",
-    **dict.fromkeys(("best_x", "curve", "hits", "fit"), "object"),
+    **dict.fromkeys(("best_x", "curve", "hits", "fit", "doubts"), "object"),
 }
 
 

@@ -31,7 +31,7 @@ _TEXT_TAGS = {
     "commit": "mlflow.source.git.commit",
     "failure": "failure",
 }
-_JSON_TAGS = ("best_x", "fit")
+_JSON_TAGS = ("best_x", "fit", "doubts")
 # Each tag is a row to write and to read, so what nobody filters on shares one.
 _DETAILS = (
     "floor",
@@ -72,7 +72,7 @@ class Encoded:
 
 
 def encode(record: RunRecord, writer: str) -> Encoded:
-    fields = vars(record)
+    fields = vars(record) | {"doubts": record.doubts or None}
     params = {name: fields[name] for name in _PARAMS if fields[name] is not None}
     params |= {f"algo.{name}": value for name, value in record.algo_resolved.items()}
     params |= {f"problem.{name}": value for name, value in record.problem_options.items()}
@@ -116,6 +116,7 @@ def decode(run: StoredRun) -> RunRecord:
     fields |= {name: json.loads(run.params[name]) for name in _PARAMS[3:] if name in run.params}
     fields |= {name: _joined(run.tags, tag) for name, tag in _TEXT_TAGS.items() if tag in run.tags}
     fields |= {name: json.loads(_joined(run.tags, name)) for name in _JSON_TAGS if name in run.tags}
+    fields["doubts"] = tuple(fields.get("doubts", ()))
     return RunRecord(experiment=run.experiment, started=run.started, metrics=metrics, **fields)
 
 

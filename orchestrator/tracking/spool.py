@@ -37,7 +37,8 @@ class Spool:
     def read(self, file: Path) -> RunRecord | None:
         """None if another sweep has delivered the file, or a power cut has left half of it."""
         try:
-            return RunRecord(**json.loads(file.read_bytes()))
+            fields = json.loads(file.read_bytes())
+            return RunRecord(**fields | {"doubts": tuple(fields.get("doubts", ()))})
         except FileNotFoundError:
             return None
         except ValueError:

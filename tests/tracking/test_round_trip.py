@@ -48,9 +48,11 @@ def test_every_field_comes_back_with_every_digit(project, record):
         cpu="cpu",
         version="0.1.0",
         commit="0123abc",
+        doubts=("The optimum is wrong.", "é <b>"),
     )
     store_records([written], project.uri)
     assert read_back(project.uri) == [written]
+    assert list(project.runs()["doubts"]) == [written.doubts]
 
 
 def test_values_that_mlflow_mangles(project, record):

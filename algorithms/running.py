@@ -1,5 +1,6 @@
 """One run of an algorithm on a problem."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Callable
@@ -65,7 +66,7 @@ def run(
     if progress:
         progress._books = books
     stream = f"{seed} {problem.suite} {problem.function} {problem.dim}"
-    final = algorithm.search(books.run, books.kernel, stream)
+    final = _told_of(problem, algorithm).search(books.run, books.kernel, stream)
     if observer:
         observer.raise_failure()
     if not books.run.tally["evaluations"]:
@@ -73,6 +74,15 @@ def run(
     if not np.all((books.run.lower <= books.run.best) & (books.run.best <= books.run.upper)):
         raise InputError(f"{algorithm.label} left the box: repair points before evaluating them.")
     return books.result(final)
+
+
+def _told_of(problem: Problem, algorithm: Algorithm) -> Algorithm:
+    """A parameter `total_squares` that was left null is the problem's."""
+    if algorithm.settings.get("total_squares", 0) is not None:
+        return algorithm
+    told = copy.copy(algorithm)
+    told.settings = {**algorithm.settings, "total_squares": problem.total_squares}
+    return told
 
 
 class _Books:

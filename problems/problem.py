@@ -103,6 +103,11 @@ class Problem(ABC):
     def dim(self) -> int:
         return len(self.lower)
 
+    @property
+    def total_squares(self) -> float | None:
+        """Where f is a residual sum of squares, the response's sum of squares about its mean."""
+        return None
+
     @abstractmethod
     def kernel(self, seed: int = 0) -> Kernel:
         """A fresh handle on the objective, compiled on first use. Any noise follows `seed`.
@@ -113,6 +118,13 @@ class Problem(ABC):
     def checkpoints(self, budget: int) -> Sequence[int]:
         """Evaluations at which its competition records the error, if not those of CEC2014."""
         return ()
+
+    def refined(self, x: Floats, value: float) -> tuple[Floats, float, dict[str, float]]:
+        """The answer to show for a best point, its value, and metrics that record them.
+
+        A fit goes on by least squares. `metrics`, `doubts_about` and `fit` get this point.
+        """
+        return x, value, {}
 
     def metrics(self, x: Floats, value: float) -> dict[str, float]:
         """Further figures of a run's best point, such as `digits`."""

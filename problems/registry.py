@@ -18,13 +18,15 @@ class ProblemSet:
     """A set's functions, and `build(function, **options)`, which makes one of them.
 
     A user's own problem lists no functions, and its `build` takes options only. `withdrawn`
-    explains numbers that users may expect and the set lacks.
+    explains numbers that users may expect and the set lacks. `left_out(**options)` gives the
+    functions that are not run unless they are named.
     """
 
     build: Callable[..., Problem]
     functions: Sequence[int | str] = ()
     withdrawn: Mapping[str, str] = field(default_factory=dict)
     is_numbered: bool = False  # its names also go by their place, from 1
+    left_out: Callable[..., Sequence[int | str]] = lambda **_: ()
 
 
 _USERS_OWN = ("regression", "iv_curve", "equations", "python")
@@ -79,7 +81,7 @@ def select(
             raise InputError(f"problem={name} is a single problem: drop problem.functions.")
         return [get(name, **options)]
     if functions is None:
-        functions = chosen.functions
+        functions = [name for name in chosen.functions if name not in chosen.left_out(**options)]
     elif isinstance(functions, str) or not isinstance(functions, Sequence):
         functions = [functions]
     if not functions:

@@ -2,3 +2,4 @@
 name: cec2017
 functions: null
 dim: 10
+protocol: cec2017 # cec2024: never stop early, and record the error every 10·D evaluations

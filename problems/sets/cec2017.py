@@ -1,7 +1,9 @@
 """CEC2017: Awad, Ali, Liang, Qu and Suganthan, technical report, 2016."""
 
+import dataclasses
 from functools import partial
 
+from problems.errors import note, unknown
 from problems.registry import ProblemSet
 from problems.sets.cec.definitions import Basic, Composition, Definition, Hybrid, Unrotated
 from problems.sets.cec.official import official_placements
@@ -117,10 +119,26 @@ _COMPOSITIONS = {
 TABLE: dict[int, Definition] = {**_SIMPLE, **_HYBRIDS, **_COMPOSITIONS}
 
 
-def build(function: int, dim: int = 10) -> CecProblem:
+class Cec2024(CecProblem):
+    """The competitions of 2024 and 2025 took these functions, and scored whole curves."""
+
+    def checkpoints(self, budget: int) -> list[int]:
+        return [max(1, budget * sample // 1000) for sample in range(1, 1001)]
+
+
+def build(function: int, dim: int = 10, protocol: str = "cec2017") -> CecProblem:
     dim = checked_dim("cec2017", dim)
     data = partial(official_placements, "cec2017", function, dim, TABLE[function])
-    return CecProblem("cec2017", function, dim, TABLE[function], data)
+    if protocol == "cec2017":
+        return CecProblem("cec2017", function, dim, TABLE[function], data)
+    if protocol != "cec2024":
+        raise unknown("cec2017 protocol", protocol, ("cec2017", "cec2024"))
+    if dim != 30:
+        note(f"CEC2024 was held at problem.dim=30, and these runs have dim={dim}.")
+    options = {"protocol": protocol}
+    problem = Cec2024("cec2017", function, dim, TABLE[function], data, options=options)
+    problem.protocol = dataclasses.replace(problem.protocol, target=None)
+    return problem
 
 
 CEC2017 = ProblemSet(

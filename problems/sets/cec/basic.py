@@ -31,6 +31,12 @@ def constants(basic: Basic, n: int) -> list[float]:
     match basic:
         case Basic.ELLIPTIC:
             return [10 ** (6 * i / (n - 1)) for i in range(n)]
+        case Basic.SPHERE:
+            return [1.0] * n
+        case Basic.LEVY:
+            return [1.0]
+        case Basic.CENTRED_LEVY:
+            return [0.0]
         case Basic.BENT_CIGAR:
             return [1.0] + [1e6] * (n - 1)
         case Basic.DISCUS:
@@ -47,7 +53,7 @@ def constants(basic: Basic, n: int) -> list[float]:
 @inlined
 def evaluate(basic: int, z: Pointer, n: int, numbers: Pointer, spare: Pointer) -> Lanes:
     """The value of a `Basic`, given its `constants`. It may overwrite z, and n Lanes at `spare`."""
-    if basic == Basic.ELLIPTIC or basic == Basic.BENT_CIGAR or basic == Basic.DISCUS:
+    if basic <= Basic.DISCUS.value or basic == Basic.SPHERE:  # also elliptic and bent cigar
         return weighted_squares(z, n, numbers)
     if basic == Basic.ZAKHAROV:
         return zakharov(z, n, numbers)
@@ -75,8 +81,8 @@ def evaluate(basic: int, z: Pointer, n: int, numbers: Pointer, spare: Pointer) -
         return schaffer_f6(z, n)
     if basic == Basic.SCHAFFER_F7:
         return schaffer_f7(z, n)
-    if basic == Basic.LEVY:
-        return levy(z, n)
+    if basic == Basic.LEVY or basic == Basic.CENTRED_LEVY:
+        return levy(z, n, numbers[0])
     return lunacek(z, advanced(z, n), n)
 
 
@@ -279,11 +285,11 @@ def schaffer_f7(z: Pointer, n: int) -> Lanes:
 
 
 @lean
-def levy(z: Pointer, n: int) -> Lanes:
-    """Written in v = w − 1. As in the organisers' code, the minimum is at z = 1."""
-    total = sin_pi_squared(0.25 * (z[0] - 1.0))
+def levy(z: Pointer, n: int, centre: float) -> Lanes:
+    """Written in v = w − 1. The minimum is at z = `centre`, which CEC2017's code has at 1."""
+    total = sin_pi_squared(0.25 * (z[0] - centre))
     for i in range(n - 1):
-        v = 0.25 * (z[i] - 1.0)
+        v = 0.25 * (z[i] - centre)
         total += v * v * (1.0 + 10.0 * sin_pi_squared(v + _PER_PI))
-    v = 0.25 * (z[n - 1] - 1.0)
+    v = 0.25 * (z[n - 1] - centre)
     return total + v * v * (1.0 + sin_pi_squared(2.0 * v))

@@ -29,6 +29,9 @@ class Basic(IntEnum):
     SCHAFFER_F7 = auto()
     LEVY = auto()
     LUNACEK = auto()
+    CENTRED_LEVY = auto()
+    SPHERE = auto()
+    POWERS = auto()  # in a `Warped` only
 
 
 # What maps the box onto a basic function's own range, where that differs.
@@ -54,18 +57,48 @@ class Unrotated:
 
 
 class Hybrid:
-    """A sum of basic functions, each over its share of the shuffled coordinates."""
+    """A sum of basic functions, each over its share of the shuffled coordinates.
 
-    def __init__(self, *shares: tuple[Basic, float]) -> None:
-        self.shares = shares
+    Shares are rounded up, and the function at index `rest` takes the coordinates that are left.
+    """
+
+    def __init__(self, *shares: tuple[Basic, float], rest: int = -1) -> None:
+        self.shares, self.rest = shares, rest
 
     def groups(self, dim: int) -> list[tuple[Basic, int]]:
-        """Each function with its number of coordinates. The last takes those that are left."""
-        groups = [(basic, math.ceil(share * dim)) for basic, share in self.shares[:-1]]
-        return [*groups, (self.shares[-1][0], dim - sum(size for _, size in groups))]
+        """Each function with its number of coordinates."""
+        sizes = [math.ceil(share * dim) for _, share in self.shares]
+        sizes[self.rest] += dim - sum(sizes)
+        return [(basic, size) for (basic, _), size in zip(self.shares, sizes, strict=True)]
 
 
-Landscape = Basic | Unrotated | Hybrid
+class Step(IntEnum):
+    """What CEC2013 does to a point, with its report's symbols."""
+
+    FIRST_ROTATION = auto()  # M₁
+    SECOND_ROTATION = auto()  # M₂
+    STRETCH_10 = auto()  # Λ¹⁰
+    STRETCH_100 = auto()  # Λ¹⁰⁰
+    OSCILLATE = auto()  # T_osz
+    SKEW_MUCH = auto()  # T_asy with β = 0.5
+    SKEW_LITTLE = auto()  # and with 0.2
+    ROUND = auto()  # to halves, beyond ±0.5
+    KEEP = auto()  # a copy, from which T_asy takes the coordinates that are not positive
+
+
+@dataclass(frozen=True)
+class Warped:
+    """A basic function of the shifted and scaled point, after some steps."""
+
+    basic: Basic
+    steps: tuple[Step, ...]
+
+    def unrotated(self) -> "Warped":
+        rotations = Step.FIRST_ROTATION, Step.SECOND_ROTATION
+        return Warped(self.basic, tuple(step for step in self.steps if step not in rotations))
+
+
+Landscape = Basic | Unrotated | Hybrid | Warped
 
 
 class Composition:
@@ -79,7 +112,10 @@ Definition = Landscape | Composition
 
 
 class Placement(NamedTuple):
-    """The data of one landscape. Only a hybrid has a `shuffle`, which counts from 0."""
+    """The data of one landscape. Only a hybrid has a `shuffle`, which counts from 0.
+
+    A `Warped` has its two rotations one above the other.
+    """
 
     shift: Floats
     rotation: Floats

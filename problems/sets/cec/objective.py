@@ -1,4 +1,4 @@
-"""The one compiled objective of all CEC functions. It takes `WIDTH` points at once, one a lane."""
+"""The compiled objective of the suites since 2014. It takes `WIDTH` points at once, one a lane."""
 
 import math
 from typing import Any
@@ -45,10 +45,10 @@ def objective(points: Pointer, n: int, dim: int, out: Pointer, context: Pointer)
     x, y, z = lanes_at(setup.x_at), lanes_at(setup.y_at), lanes_at(setup.z_at)
     for first in range(0, n, WIDTH):
         count = min(WIDTH, n - first)
-        _load(advanced(points, first * dim), count, dim, x)
+        load_points(advanced(points, first * dim), count, dim, x)
         plain = weighted = weights = spread(0.0)
         for part in parts:
-            squared_distance = _shift(x, floats_at(part.shift_at), dim, y)
+            squared_distance = shift_points(x, floats_at(part.shift_at), dim, y)
             multiply(part.tiles, ints_at(part.indices_at), floats_at(part.entries_at), y, z)
             value = spread(0.0)
             for term in carray(void_at(part.terms_at), part.terms, TERM):
@@ -59,18 +59,16 @@ def objective(points: Pointer, n: int, dim: int, out: Pointer, context: Pointer)
             value = where(is_finite, part.height * value + part.bias, squared_distance)
             plain += value
             if len(parts) > 1:
-                weight = _weight(squared_distance, part)
+                weight = weight_of(squared_distance, part)
                 weighted += weight * value
                 weights += weight
-
-        # Where no part has any weight, all count alike.
-        values = where(weights == 0.0, plain / len(parts), weighted / weights) + setup.optimum
+        values = blended(plain, weighted, weights, len(parts)) + setup.optimum
         for lane in range(count):
             out[first + lane] = lane_of(values, lane)
 
 
 @inlined
-def _load(points: Pointer, count: int, dim: int, x: Pointer) -> None:
+def load_points(points: Pointer, count: int, dim: int, x: Pointer) -> None:
     """Put `count` rows of points into the lanes of x."""
     if count == 1:
         for j in range(dim):
@@ -81,7 +79,7 @@ def _load(points: Pointer, count: int, dim: int, x: Pointer) -> None:
 
 
 @inlined
-def _shift(x: Pointer, shift: Pointer, dim: int, y: Pointer) -> Lanes:
+def shift_points(x: Pointer, shift: Pointer, dim: int, y: Pointer) -> Lanes:
     """Set y = x − shift, and give ‖y‖²."""
     squares = spread(0.0)
     for j in range(dim):
@@ -92,6 +90,12 @@ def _shift(x: Pointer, shift: Pointer, dim: int, y: Pointer) -> Lanes:
 
 
 @inlined
-def _weight(squared_distance: Lanes, part: Any) -> Lanes:
+def weight_of(squared_distance: Lanes, part: Any) -> Lanes:
     weight = exp(part.decay * squared_distance) / sqrt(squared_distance)
     return _WEIGHT_SCALE * where(squared_distance == 0.0, 1e99, weight)
+
+
+@inlined
+def blended(plain: Lanes, weighted: Lanes, weights: Lanes, parts: int) -> Lanes:
+    """The parts' mean value, from their sums. Where none has any weight, all count alike."""
+    return where(weights == 0.0, plain / parts, weighted / weights)

@@ -24,32 +24,48 @@ from problems.sets.cec.definitions import (
 from problems.sets.cec.rotation import tiled
 
 
-def _record(integers: str, floats: str = "") -> np.dtype:
+def record(integers: str, floats: str = "") -> np.dtype:
     fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in floats.split()]
     return np.dtype(fields, align=True)
 
 
 # Fields that end in `_at` are addresses.
-TERM = _record("basic start size constants_at")
-PART = _record("shift_at tiles indices_at entries_at terms terms_at", "height bias decay")
-CONTEXT = _record("parts parts_at x_at y_at z_at", "optimum")
+TERM = record("basic start size constants_at")
+PART = record("shift_at tiles indices_at entries_at terms terms_at", "height bias decay")
+CONTEXT = record("parts parts_at x_at y_at z_at", "optimum")
 
 
-class Plan:
+class Keeper:
+    """Holds the arrays whose addresses are in its records."""
+
+    def __init__(self) -> None:
+        self._arrays: list[np.ndarray] = []
+
+    def keep(self, array: np.ndarray) -> int:
+        self._arrays.append(array)
+        return array.ctypes.data
+
+
+def parts_of(definition: Definition) -> Sequence[tuple[Landscape, float, float]]:
+    """A lone part is not blended, so its reach does not matter."""
+    return definition.parts if isinstance(definition, Composition) else [(definition, 1, 1)]
+
+
+def decay(dim: int, reach: float) -> float:
+    return -1 / (2 * dim * reach**2)
+
+
+class Plan(Keeper):
     """`parts` holds the PART records, and `rows` is the most rows of any part's matrix.
 
     Compiled code only reads a plan, so runs and threads can share one.
     """
 
     def __init__(self, definition: Definition, placements: Sequence[Placement]) -> None:
+        super().__init__()
         self.rows = 0
-        self._arrays: list[np.ndarray] = []
-        # A lone part is not blended, so its reach does not matter.
-        parts = definition.parts if isinstance(definition, Composition) else [(definition, 1, 1)]
-        records = [
-            self._part(*part, placement) for part, placement in zip(parts, placements, strict=True)
-        ]
-        self.parts = np.array(records, dtype=PART)
+        parts = zip(parts_of(definition), placements, strict=True)
+        self.parts = np.array([self._part(*part, placed) for part, placed in parts], dtype=PART)
 
     def _part(
         self, landscape: Landscape, height: float, reach: float, placement: Placement
@@ -57,25 +73,21 @@ class Plan:
         terms = []
         matrix = np.empty((0, len(placement.shift)))
         for basic, size, rows in _terms(landscape, placement):
-            terms.append((basic, len(matrix), size, self._keep(np.array(constants(basic, size)))))
+            terms.append((basic, len(matrix), size, self.keep(np.array(constants(basic, size)))))
             matrix = np.vstack([matrix, SCALES.get(basic, 1.0) * rows])
         self.rows = max(self.rows, len(matrix))
         tiles, indices, entries = tiled(matrix)
         return (
-            self._keep(np.array(placement.shift, dtype=np.float64)),
+            self.keep(np.array(placement.shift, dtype=np.float64)),
             tiles,
-            self._keep(indices),
-            self._keep(entries),
+            self.keep(indices),
+            self.keep(entries),
             len(terms),
-            self._keep(np.array(terms, dtype=TERM)),
+            self.keep(np.array(terms, dtype=TERM)),
             height,
             placement.bias,
-            -1 / (2 * len(placement.shift) * reach**2),
+            decay(len(placement.shift), reach),
         )
-
-    def _keep(self, array: np.ndarray) -> int:
-        self._arrays.append(array)
-        return array.ctypes.data
 
 
 def _terms(landscape: Landscape, placement: Placement) -> Iterator[tuple[Basic, int, Floats]]:
@@ -90,6 +102,7 @@ def _terms(landscape: Landscape, placement: Placement) -> Iterator[tuple[Basic, 
         # It takes the mirrored point twice: as it is for its funnels, and rotated for its ripples.
         yield landscape, dim, np.vstack([np.eye(dim), placement.rotation]) * signs
     else:
+        assert isinstance(landscape, Basic)
         yield landscape, dim, placement.rotation
 
 

@@ -7,6 +7,8 @@ Datasets for nonlinear regression, National Institute of Standards and Technolog
 pv.json: the R.T.C. France cell and the Photowatt PWP201 module, measured by Easwarakhanthan,
 Bottin, Bouhouch and Boutrit (1986); the STM6-40/36 and STP6-120/36 modules, measured by Tong and
 Pora (2016). The boxes are those usual in the literature.
+
+cec_later/: the data of CEC2020 and CEC2022; see its NOTICE.
 """
 
 import functools

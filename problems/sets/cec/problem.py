@@ -79,8 +79,12 @@ class LongCecProblem(CecProblem):
     """One of 2020 to 2022, whose long runs are recorded on a logarithmic scale."""
 
     def checkpoints(self, budget: int) -> list[int]:
-        # Where the power is whole, rounding must not take it below.
-        return [max(1, math.floor(self.dim ** (j / 5 - 3) * budget + 1e-6)) for j in range(16)]
+        return long_checkpoints(budget, self.dim)
+
+
+def long_checkpoints(budget: int, dim: int) -> list[int]:
+    # Where the power is whole, rounding must not take it below.
+    return [max(1, math.floor(dim ** (j / 5 - 3) * budget + 1e-6)) for j in range(16)]
 
 
 def checked_switch(name: str, value: Any) -> bool:

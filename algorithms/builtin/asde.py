@@ -2,9 +2,12 @@
 
 Wang et al. (2022), "Differential evolution with autonomous selection of mutation strategies and
 control parameters and its application", Algorithm 1. Three misprints are corrected: line 17 has
-mod 2 for mod 5, Eq. 3 swaps its cases, and Eq. 10 has r5 for r4. Where it is open: Eq. 9 updates
-only the actions used in that generation; only filled records are searched, on standardised
-features; ties between actions are broken at random; repair is by midpoint.
+mod 2 for mod 5, Eq. 3 swaps its cases, and Eq. 10 has r5 for r4. Line 23 records a gain only for a
+successful trial, so Eq. 9 averages over an action's successes, and leaves an action without one as
+it is. The prose could also mean that failures count as 0, but that does not reproduce Table 1.
+
+Where the paper is silent: only filled records are searched, on standardised features; ties between
+actions are broken at random; repair is by midpoint. No program of the authors was found.
 """
 
 from dataclasses import dataclass
@@ -25,7 +28,11 @@ from algorithms.rng import Random, below, uniform
 from problems.jit import entry, inlined, lean
 from problems.kernel import Floats, Ints
 
-REVISION = 1
+REVISION = 2
+CHANGES = {
+    2: "An action's experience follows the mean gain of its successful trials, as in the paper's "
+    "line 23; revision 1 misread this, and counted each failure as a gain of 0."
+}
 MECHANISMS = {"learning": {"epsilon": 1.0}}
 
 ACTIONS = 75  # 3 strategies × 5 ranges of F × 5 ranges of CR
@@ -123,15 +130,15 @@ def _make_trials(
 
 @lean
 def learn(experience: Floats, actions: Ints, gain: Floats, c: float, rewards: Floats) -> None:
-    """Eq. 9: move each used action's experience to its users' mean gain. `rewards` is all 0."""
-    total, users = rewards[0], rewards[1]
+    """Eq. 9: move each action's experience to its successes' mean gain. `rewards` is all 0."""
+    total, successes = rewards[0], rewards[1]
     for i in range(len(actions)):
         total[actions[i]] += gain[i]
-        users[actions[i]] += 1
+        successes[actions[i]] += gain[i] > 0
     for a in range(ACTIONS):
-        updated = (1 - c) * experience[a] + c * total[a] / users[a]
-        experience[a] = updated if users[a] else experience[a]
-        total[a] = users[a] = 0
+        updated = (1 - c) * experience[a] + c * total[a] / successes[a]
+        experience[a] = updated if successes[a] else experience[a]
+        total[a] = successes[a] = 0
 
 
 @lean

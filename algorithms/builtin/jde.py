@@ -2,7 +2,7 @@
 
 Brest, Greiner, Bošković, Mernik and Žumer (2006), "Self-adapting control parameters in differential
 evolution: a comparative study on numerical benchmark problems". A coordinate outside the box is
-clipped, and a tie keeps the parent.
+clipped. A trial that ties with its parent replaces it, and passes on its F and CR.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ from algorithms.rng import Random, between, uniform
 from problems.jit import entry, inlined, lean
 from problems.kernel import Floats
 
-REVISION = 1
+REVISION = 2
+CHANGES = {2: "A trial that ties with its parent replaces it; revision 1 kept the parent."}
 MECHANISMS = {"adaptation of F": {"tau_F": 0.0}, "adaptation of CR": {"tau_CR": 0.0}}
 
 
@@ -63,9 +64,9 @@ def _search(
             repair_clip(trials.x[i], run)
             cross_binomial(trials.x[i], population.x[i], trials.CR[i], run, random)
         evaluate(run, trials.x, trials.f)
-        select(population, trials, ties_replace=False)
+        select(population, trials, ties_replace=True)
         for i in range(p.population):
-            if trials.gain[i]:
+            if trials.f[i] == population.f[i]:
                 F[i], CR[i] = trials.F[i], trials.CR[i]
 
 

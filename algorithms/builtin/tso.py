@@ -1,8 +1,8 @@
 """Tuna swarm optimisation: spiral and parabolic foraging.
 
 Xie et al. (2021), "Tuna swarm optimization: a novel swarm-based metaheuristic algorithm for global
-optimization"; not confirmed against the authors' code. Every move starts from the population as it
-stood at the start of the generation, moves are clipped, and a member keeps the better point.
+optimization". As in the authors' program, the spiral follows the new move of the member ahead,
+before that is clipped to the box. A member keeps the better of its old and new point.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,11 @@ from algorithms.parameters import BaseParameters, Share, Size
 from algorithms.rng import Random, uniform
 from problems.jit import entry, lean
 
-REVISION = 1
+REVISION = 2
+CHANGES = {
+    2: "The spiral follows the new, unclipped move of the member ahead, as in the authors' "
+    "program; revision 1 followed that member's old position."
+}
 
 
 @dataclass(frozen=True)
@@ -42,5 +46,7 @@ def _move(run: Run, random: Random, p: Parameters, population: Population, moves
         if uniform(random) < p.redraw:
             draw_point(moves.x[i], run, random)
         else:
-            forage(moves.x[i], population.x[i], population.x[max(i - 1, 0)], now, run, random)
-            repair_clip(moves.x[i], run)
+            ahead = moves.x[i - 1] if i else population.x[0]
+            forage(moves.x[i], population.x[i], ahead, now, run, random)
+    for i in range(len(population.f)):
+        repair_clip(moves.x[i], run)

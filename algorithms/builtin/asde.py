@@ -30,8 +30,8 @@ from problems.kernel import Floats, Ints
 
 REVISION = 2
 CHANGES = {
-    2: "An action's experience follows the mean gain of its successful trials, as in the paper's "
-    "line 23; revision 1 misread this, and counted each failure as a gain of 0."
+    2: "an action learns from its successful trials alone, as in the paper's line 23, where "
+    "revision 1 misread the paper and counted each failure as a gain of 0"
 }
 MECHANISMS = {"learning": {"epsilon": 1.0}}
 

@@ -21,7 +21,7 @@ from problems.jit import entry, inlined, lean
 from problems.kernel import Floats
 
 REVISION = 2
-CHANGES = {2: "A trial that ties with its parent replaces it; revision 1 kept the parent."}
+CHANGES = {2: "a trial that ties with its parent replaces it, where revision 1 kept the parent"}
 MECHANISMS = {"adaptation of F": {"tau_F": 0.0}, "adaptation of CR": {"tau_CR": 0.0}}
 
 

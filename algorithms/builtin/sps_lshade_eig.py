@@ -13,7 +13,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from algorithms.blocks import copy_row
-from algorithms.evaluator import Run, evaluate, goes_on, spent
+from algorithms.evaluator import Run, evaluate, goes_on, refresh, spent
 from algorithms.operators.adaptation import (
     Controls,
     Memory,
@@ -101,6 +101,7 @@ def evolve(run: Run, random: Random, p: Parameters) -> Controls:
     covariance = new_covariance(run, p.population)
     follow_population(covariance, population, 1.0)
     while goes_on(run, population.f):
+        refresh(run, ring.f)
         if p.eigenvectors:
             follow_population(covariance, population, p.cw * (1 - spent(run)))
             find_axes(covariance)

@@ -17,8 +17,8 @@ from problems.jit import entry, lean
 
 REVISION = 2
 CHANGES = {
-    2: "The spiral follows the new, unclipped move of the member ahead, as in the authors' "
-    "program; revision 1 followed that member's old position."
+    2: "the spiral follows the new, unclipped move of the member ahead, as in the authors' "
+    "program, where revision 1 followed that member's old position"
 }
 
 

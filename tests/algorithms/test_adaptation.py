@@ -84,10 +84,10 @@ def test_asde_chooses_greedily_and_breaks_ties_at_random(random):
     assert np.bincount(actions) / 20_000 == approx(0.4 / 75 + 0.3 * (experience == 2), abs=0.01)
 
 
-def test_asde_updates_only_the_used_actions():
-    experience = np.full(75, 10.0)
-    asde.learn(experience, np.array([4, 9, 4]), GAIN, 0.3, np.zeros((2, 75)))
-    assert experience[[4, 9, 5]] == approx([7 + 0.3 * 2, 7, 10])
+def test_asde_learns_from_successes_alone():
+    experience, gain = np.full(75, 10.0), np.array([3.0, 0.0, 1.0, 0.0])
+    asde.learn(experience, np.array([4, 9, 4, 4]), gain, 0.3, np.zeros((2, 75)))
+    assert experience[[4, 9, 5]] == approx([7 + 0.3 * 2, 10, 10])
 
 
 def test_asde_features(population_of):

@@ -37,7 +37,7 @@ def test_F_follows_the_ratio_of_the_extreme_values(lowest, highest, F):
 )
 def test_a_success_adds_to_its_rules_weight(before, values, after):
     weights = np.array([0.5, before, 0.5, 0.5])
-    crs4hc.reward(weights, 1, *map(float, values))
+    crs4hc.reward(weights, 1, *map(float, values), crs4hc.NEGLIGIBLE)
     assert weights == pytest.approx([0.5, after, 0.5, 0.5])
 
 

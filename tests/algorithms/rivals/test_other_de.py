@@ -23,10 +23,11 @@ def test_jde_tries_a_new_value_now_and_then(random):
     assert (new.min(), new.max()) == pytest.approx((0.1, 1), abs=0.01)
 
 
-def test_jde_keeps_new_values_only_if_they_win(batches_of, flat):
+def test_jde_keeps_new_values_only_if_they_win_or_tie(batches_of, flat):
     always_new = {"tau_F": 1, "tau_CR": 1, "F_min": 0.2, "F_max": 0.2, "budget": 200}
     ties = batches_of("jde", flat, **always_new)[1].final
-    assert (ties["F"], ties["CR"]) == pytest.approx((0.5, 0.9))
+    assert ties["F"] == pytest.approx(0.2)
+    assert ties["CR"] == pytest.approx(0.5, abs=0.1)
     values = iter([np.ones(100), np.repeat([0, 2], [30, 70])])
     wins = batches_of("jde", lambda _: next(values), **always_new)[1].final
     assert wins["F"] == pytest.approx(0.3 * 0.2 + 0.7 * 0.5)

@@ -1,4 +1,4 @@
-"""`python -m orchestrator`."""
+"""The entry of `python -m orchestrator`, and of the console command `de-orchestrator`."""
 
 import gc
 import io
@@ -6,20 +6,30 @@ import os
 import sys
 
 
-def _search_working_folder_last() -> None:
-    """`python -m` searches it first, so a user's problems.py would hide our package."""
-    ours = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
-    first = os.path.realpath(sys.path[0])
-    if first == os.path.realpath(os.getcwd()) and first != ours:
-        sys.path.append(sys.path.pop(0))
-
-
-if __name__ == "__main__":
+def main() -> int:
     _search_working_folder_last()
-    from orchestrator.cli import main
+    gc.set_threshold(100_000)  # importing makes objects by the million, and keeps them
+    from orchestrator import cli
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a table's ± must not fail in a narrow encoding
-    status = main(sys.argv[1:])
+    status = cli.main(sys.argv[1:])
     gc.freeze()  # or Python would take most of a second to collect MLflow's and Numba's objects
-    sys.exit(status)
+    return status
+
+
+def _search_working_folder_last() -> None:
+    """`python -m` searches it first, so a user's problems.py would hide our package.
+
+    The console command would not search it at all.
+    """
+    ours = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+    here = os.path.realpath(os.getcwd())
+    if here != ours:
+        if os.path.realpath(sys.path[0]) == here:
+            del sys.path[0]
+        sys.path.append(here)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

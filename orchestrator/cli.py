@@ -8,22 +8,11 @@ import sys
 from collections.abc import Iterator
 
 from orchestrator import interrupts
+from orchestrator.commands.index import commands
 from orchestrator.passwords import hide_passwords
 from orchestrator.threads import use_one_thread
 
 BAD_INPUT = 2
-
-# Each module has `main(arguments) -> int`, and is imported only when it is asked for.
-_COMMANDS = {
-    "list": "list_",
-    "status": "status",
-    "ui": "ui",
-    "report": "report",
-    "export": "export",
-    "import": "import_",
-    "replicate": "replicate",
-    "audit": "audit",
-}
 
 
 def main(arguments: list[str]) -> int:
@@ -41,9 +30,17 @@ def main(arguments: list[str]) -> int:
         return 141
 
 
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it to keep lines above it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(OSError):
+            print(record.getMessage(), file=sys.stderr, flush=True)
+
+
 @contextlib.contextmanager
 def _warnings_once() -> Iterator[None]:
-    """Show what `problems` assumed about a user's file, however often a sweep builds on it."""
+    """Show each distinct warning and note once, however many runs give it."""
     seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:
@@ -51,7 +48,7 @@ def _warnings_once() -> Iterator[None]:
         seen.add(record.getMessage())
         return not known
 
-    handler = logging.StreamHandler()
+    handler = _ToStandardError()
     handler.addFilter(is_new)
     logger = logging.getLogger("problems")
     logger.addHandler(handler)
@@ -65,13 +62,13 @@ def _dispatch(arguments: list[str]) -> int:
     from problems.errors import InputError, unknown
 
     try:
-        module, rest = "sweep", arguments
+        module, rest = "orchestrator.commands.sweep", arguments
         if arguments and arguments[0].isidentifier():
-            if arguments[0] not in _COMMANDS:
-                error = unknown("command", arguments[0], _COMMANDS)
+            if arguments[0] not in (known := commands()):
+                error = unknown("command", arguments[0], known)
                 raise InputError(f"{error} A sweep takes key=value, with no spaces.")
-            module, rest = _COMMANDS[arguments[0]], arguments[1:]
-        return int(importlib.import_module(f"orchestrator.commands.{module}").main(rest))
+            module, rest = known[arguments[0]].module, arguments[1:]
+        return int(importlib.import_module(module).main(rest))
     except InputError as error:
         print(f"Error: {hide_passwords(str(error))}", file=sys.stderr)
         return BAD_INPUT

@@ -1,4 +1,4 @@
-"""`python -m orchestrator list`: what there is to choose from."""
+"""`python -m orchestrator list`: the algorithms with their parameters, and the problems."""
 
 import textwrap
 from pathlib import Path

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
+from orchestrator.commands.index import commands
 from orchestrator.config.arguments import Arguments, parse_arguments
 from orchestrator.config.catalogue import BUILT_IN_GROUPS, Catalogue
 from orchestrator.config.grid import Grid, resolved
@@ -49,14 +50,7 @@ Flags, anywhere on the line
   --config-name NAME       start from NAME.yaml in that folder
 
 Other commands, each with its own --help
-  list       algorithms with their parameters, and problems
-  status     runs finished, failed and spooled; what is left of a sweep
-  report     tables, tests and figures
-  ui         MLflow's web interface
-  export     runs to a file
-  import     runs from a file
-  replicate  a paper's tables, beside ours
-  audit      an algorithm's bias to the centre or origin, its loss under rotation, its ablations
+{commands}
 
 Exit status: 0 all done, 1 some runs failed or wait in the spool, 2 bad input or an unusable
 store, 130 interrupted, 143 terminated.
@@ -66,7 +60,8 @@ store, 130 interrupted, 143 terminated.
 def main(arguments: list[str]) -> int:
     parsed = parse_arguments(arguments)
     if parsed.help or not arguments:
-        print(f"{USAGE}\n{_choices(Catalogue(parsed.config_dirs))}")
+        listed = "\n".join(f"  {name:<10} {c.summary}" for name, c in commands().items())
+        print(f"{USAGE.replace('{commands}', listed)}\n{_choices(Catalogue(parsed.config_dirs))}")
         return 0
     grid = Grid(parsed.overrides, parsed.config_dirs, parsed.config_name)
     if parsed.cfg:

@@ -48,12 +48,13 @@ class Attempt:
                 seconds = time.monotonic() - self.began
             if self._timeout and seconds > self._timeout:  # the objective swallowed the alarm
                 raise _TimedOut
-            metrics = spec.problem.metrics(result.x, result.fun)
-            own = spec.problem.doubts_about(result.x, result.fun, metrics)
+            x, value, refined = spec.problem.refined(result.x, result.fun)
+            metrics = refined | spec.problem.metrics(x, value)
+            own = spec.problem.doubts_about(x, value, metrics)
             doubts = (*spec.problem.doubts, *result.doubts, *own)
             found = {"result": result, "metrics": {**result.metrics, **metrics}, "doubts": doubts}
             if spec.problem.is_users_own:
-                found["fit"] = spec.problem.fit(result.x)
+                found["fit"] = spec.problem.fit(x)
         except KeyboardInterrupt:
             raise
         except _TimedOut:

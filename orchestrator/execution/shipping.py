@@ -16,7 +16,7 @@ from pathlib import Path
 from problems.cache import cache_root
 
 _PACKAGES = ("algorithms", "orchestrator", "problems")
-_SUFFIXES = (".py", ".json")
+_SUFFIXES = (".py", ".json", ".npz")
 _DECIDE_THE_BITS = ("numba", "numpy", "scipy")
 
 

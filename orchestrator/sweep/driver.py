@@ -16,6 +16,7 @@ from orchestrator.tracking.failures import Failures
 from orchestrator.tracking.provenance import provenance
 from orchestrator.tracking.record import identity, record_of
 from orchestrator.tracking.tracker import Tracker
+from problems.errors import warn
 
 _POLL = 0.1
 _GRACE = 2.0  # seconds to go on storing after a signal; the rest is spooled
@@ -118,6 +119,8 @@ class _Driver:
         with interrupts.deferred():
             for result in results:
                 record = record_of(result, variant=self._variants.of(result.spec), **provenance())
+                for doubt in result.doubts:
+                    warn(doubt)
                 if record.failure is None:
                     self._finished += 1
                     self._failures.note_success()

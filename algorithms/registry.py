@@ -8,6 +8,7 @@ from typing import Any
 
 from algorithms import builtin
 from algorithms.algorithm import Algorithm, CompiledAlgorithm
+from algorithms.own import users_algorithm
 from problems.errors import unknown
 
 
@@ -19,9 +20,7 @@ def names() -> list[str]:
 def configure(name: str, /, **parameters: Any) -> Algorithm:
     """A built-in algorithm, or with `configure("python", file=...)` a user's own."""
     if name == "python":
-        from algorithms.own import users_algorithm
-
-        return users_algorithm(**parameters)
+        return users_algorithm(names(), **parameters)
     if name not in names():
         raise unknown("algorithm", name, [*names(), "python"])
     return BuiltIn(name, parameters)

@@ -13,13 +13,17 @@ _NUMBERS_AT_ONCE = 2_000_000
 _SINGULAR = 1e-12  # relative to the largest singular value, with the columns scaled alike
 
 
-def r_squared(observed: Floats, weights: Floats | None, residual_sum: float) -> dict[str, float]:
-    """`r2`, about the weighted mean. A constant response has none."""
+def total_squares(observed: Floats, weights: Floats | None) -> float | None:
+    """The sum of squares about the weighted mean. A constant response has none."""
     if observed.min() == observed.max():
-        return {}
+        return None
     deviations = observed - np.average(observed, weights=weights)
-    total = float(np.sum(deviations**2 * (1.0 if weights is None else weights)))
-    return {"r2": 1 - residual_sum / total} if total > 0 else {}
+    return float(np.sum(deviations**2 * (1.0 if weights is None else weights))) or None
+
+
+def r_squared(observed: Floats, weights: Floats | None, residual_sum: float) -> dict[str, float]:
+    total = total_squares(observed, weights)
+    return {"r2": 1 - residual_sum / total} if total else {}
 
 
 def standard_errors(

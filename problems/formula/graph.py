@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-_erf = np.vectorize(math.erf, otypes=[float])
+_erf, _erfc = (np.vectorize(function, otypes=[float]) for function in (math.erf, math.erfc))
 
 
 class Operation(NamedTuple):
@@ -18,6 +18,29 @@ def _operation(value: Callable[..., Any], *slopes: Callable[..., Any]) -> Operat
     return Operation(value, slopes)
 
 
+def _flat(*_: Any) -> float:
+    return 0.0
+
+
+def _test(holds: Callable[[Any, Any], Any]) -> Operation:
+    """1 or 0; but NaN for a NaN, which must not pass for an answer."""
+    return _operation(
+        lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, holds(a, b)), _flat, _flat
+    )
+
+
+def _where(test: Any, yes: Any, no: Any) -> Any:
+    return np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))
+
+
+TESTS = {
+    "<": _test(np.less),
+    "<=": _test(np.less_equal),
+    "==": _test(np.equal),
+    "!=": _test(np.not_equal),
+    "and": _test(np.logical_and),
+    "or": _test(np.logical_or),
+}
 OPERATORS = {
     "+": _operation(np.add, lambda r, a, b: 1.0, lambda r, a, b: 1.0),
     "-": _operation(np.subtract, lambda r, a, b: 1.0, lambda r, a, b: -1.0),
@@ -49,14 +72,21 @@ FUNCTIONS = {
     "log1p": _operation(np.log1p, lambda r, a: 1 / (1 + a)),
     "expm1": _operation(np.expm1, lambda r, a: r + 1),
     "erf": _operation(_erf, lambda r, a: 2 / math.sqrt(math.pi) * np.exp(-a * a)),
-    "sign": _operation(np.sign, lambda r, a: 0.0),
+    "erfc": _operation(_erfc, lambda r, a: -2 / math.sqrt(math.pi) * np.exp(-a * a)),
+    "sign": _operation(np.sign, _flat),
+    "floor": _operation(np.floor, _flat),
+    "ceil": _operation(np.ceil, _flat),
+    "round": _operation(np.rint, _flat),
     "min": _operation(np.minimum, lambda r, a, b: 1.0 * (a <= b), lambda r, a, b: 1.0 * (a > b)),
     "max": _operation(np.maximum, lambda r, a, b: 1.0 * (a >= b), lambda r, a, b: 1.0 * (a < b)),
     "atan2": _operation(
         np.arctan2, lambda r, a, b: b / (a * a + b * b), lambda r, a, b: -a / (a * a + b * b)
     ),
+    "where": _operation(
+        _where, _flat, lambda r, t, a, b: 1.0 * (t != 0), lambda r, t, a, b: 1.0 * (t == 0)
+    ),
 }
-OPERATIONS = OPERATORS | FUNCTIONS
+OPERATIONS = OPERATORS | TESTS | FUNCTIONS
 
 _LARGEST_UNROLLED_POWER = 16
 
@@ -112,6 +142,16 @@ class Graph:
     def names_in(self, *outputs: int) -> list[str]:
         nodes = (self.nodes[index] for index in self.needed_for(outputs))
         return [node.text for node in nodes if node.kind == "name"]
+
+    def names_in_steps(self, output: int) -> list[str]:
+        """The names that move a jump of `output`, as c does in x < c. No slope shows that."""
+        nodes = (self.nodes[index] for index in self.needed_for([output]))
+        pairs = (
+            zip(node.operands, OPERATIONS[node.kind].slopes, strict=True)
+            for node in nodes
+            if node.operands
+        )
+        return self.names_in(*(o for pair in pairs for o, slope in pair if slope is _flat))
 
     def parts_without(self, output: int, names: Container[str]) -> list[int]:
         """The largest subexpressions of `output` that have none of `names` in them."""

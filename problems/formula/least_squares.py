@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from problems.fit import Fit
-from problems.formula.goodness import r_squared, standard_errors
+from problems.formula.goodness import r_squared, standard_errors, total_squares
 from problems.formula.graph import Graph
 from problems.formula.program import Program
 from problems.kernel import Floats, Kernel
@@ -47,12 +47,14 @@ class LeastSquares(Problem):
     def kernel(self, seed: int = 0) -> Kernel:
         return self._program.kernel()
 
+    @property
+    def total_squares(self) -> float | None:
+        return total_squares(*self._observations())
+
     def statistics(self, x: Floats, value: float) -> dict[str, float]:
         """`r2` and `se.<name>` of the point `x`, whose sum is `value`, where they are defined."""
-        observed = self._graph.value(self._response, self._columns)
-        weights = None if self._weight is None else self._graph.value(self._weight, self._columns)
         errors = standard_errors(self, x, value, self._graph, self._sides[0], self._columns)
-        return r_squared(observed, weights, value) | errors
+        return r_squared(*self._observations(), value) | errors
 
     def fit(self, x: Floats) -> Fit:
         predictors = [name for name in self._graph.names_in(self._model) if name in self._columns]
@@ -75,6 +77,11 @@ class LeastSquares(Problem):
             curve_y=curve_y,
             note=note,
         )
+
+    def _observations(self) -> tuple[Floats, Floats | None]:
+        """The response, and its weights."""
+        weights = None if self._weight is None else self._graph.value(self._weight, self._columns)
+        return self._graph.value(self._response, self._columns), weights
 
     def _named(self, x: Floats, rows: Any = slice(None)) -> dict[str, Any]:
         columns = {name: column[rows] for name, column in self._columns.items()}

@@ -19,8 +19,9 @@ from problems.simd.primitives import fabs, sqrt, where
 
 BLOCK = 256  # rows; a formula's temporaries then stay in the first-level cache
 
-# The context is this header, then the instructions. Blocks and columns are whole, aligned Lanes.
-FIRST_BLOCKWISE, END, ROWS, POINT, HALT, HEADER = range(6)
+# The context is this header, the instructions, and the addresses of a point's OUTPUTS numbers.
+# TOTAL is where the sum of squares goes. Blocks and columns are whole, aligned Lanes.
+FIRST_BLOCKWISE, END, ROWS, POINT, HALT, TOTAL, OUTPUTS, HEADER = range(8)
 # An instruction's fields. Operands are addresses; bit k of IN_COLUMN says that operand k is a
 # column of the data, and so moves on with the block.
 OPCODE, OUT, A, B, C, IN_COLUMN, WIDTH = range(7)
@@ -30,12 +31,14 @@ OPCODE, OUT, A, B, C, IN_COLUMN, WIDTH = range(7)
 OPCODES = (
     "+", "-", "*", "/", "^", "negative", "exp", "log", "sqrt", "abs", "sin", "cos", "tan", "asin",
     "acos", "atan", "sinh", "cosh", "tanh", "log10", "log2", "log1p", "expm1", "erf", "sign", "min",
-    "max", "atan2", "S+", "S-", "-S", "S*", "S/", "/S", "S*+", "S*+S", "fill", "square",
+    "max", "atan2", "erfc", "floor", "ceil", "round", "<", "<=", "==", "!=", "and", "or", "where",
+    "S+", "S-", "-S", "S*", "S/", "/S", "S*+", "S*+S", "fill", "square",
 )
 (
     ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATIVE, EXP, LOG, SQRT, ABS, SIN, COS, TAN, ASIN,
     ACOS, ATAN, SINH, COSH, TANH, LOG10, LOG2, LOG1P, EXPM1, ERF, SIGN, MIN,
-    MAX, ATAN2, S_ADD, S_SUBTRACT, SUBTRACT_S, S_MULTIPLY, S_DIVIDE, DIVIDE_S, S_MULTIPLY_ADD,
+    MAX, ATAN2, ERFC, FLOOR, CEIL, ROUND, LESS, AT_MOST, EQUAL, UNEQUAL, AND, OR, WHERE,
+    S_ADD, S_SUBTRACT, SUBTRACT_S, S_MULTIPLY, S_DIVIDE, DIVIDE_S, S_MULTIPLY_ADD,
     S_MULTIPLY_ADD_S, FILL, SQUARE,
 ) = range(len(OPCODES))
 # fmt: on
@@ -54,13 +57,17 @@ def sum_of_squares(points: Any, n: int, d: int, out: Any, context: Any) -> None:
             a, b = floats_at(code[at + A])[0], floats_at(code[at + B])[0]
             if code[at + OPCODE] == SQUARE:
                 total += a * a
+            elif code[at + OPCODE] == WHERE:
+                floats_at(code[at + OUT])[0] = _chosen(a, b, floats_at(code[at + C])[0])
             else:
                 floats_at(code[at + OUT])[0] = _on_numbers(code[at + OPCODE], a, b)
         for start in range(0, code[ROWS], BLOCK):
             if halt[0]:  # one batch over a million rows can take minutes
                 return
             total += _run_block(code, start, min(BLOCK, code[ROWS] - start))
-        out[i] = total
+        floats_at(code[TOTAL])[0] = total
+        for k in range(code[OUTPUTS]):
+            out[i * code[OUTPUTS] + k] = floats_at(code[code[END] + k])[0]
 
 
 @inlined
@@ -158,6 +165,11 @@ def _on_blocks(opcode: int, out_at: int, a_at: int, b_at: int, c_at: int, count:
     elif opcode == LOG:
         for i in range(count):
             out[i] = simd.log(a[i])
+    elif opcode == WHERE:
+        for i in range(count * LANES):
+            floats_at(out_at)[i] = _chosen(
+                floats_at(a_at)[i], floats_at(b_at)[i], floats_at(c_at)[i]
+            )
     elif opcode != POWER or not _powers(out, a, b, count):
         _on_floats(opcode, floats_at(out_at), floats_at(a_at), floats_at(b_at), count * LANES)
 
@@ -185,6 +197,11 @@ def _on_floats(opcode: int, out: Pointer, a: Pointer, b: Pointer, count: int) ->
     else:
         for i in range(count):
             out[i] = _rarer(opcode, a[i], b[i])
+
+
+@inlined
+def _chosen(test: float, yes: float, no: float) -> float:
+    return test if math.isnan(test) else yes if test else no
 
 
 @inlined
@@ -247,4 +264,27 @@ def _rarer(opcode: int, a: float, b: float) -> float:
         return np.minimum(a, b)
     if opcode == MAX:
         return np.maximum(a, b)
-    return math.atan2(a, b)
+    if opcode == ATAN2:
+        return math.atan2(a, b)
+    if opcode == ERFC:
+        return math.erfc(a)
+    if opcode == FLOOR:
+        return np.floor(a)
+    if opcode == CEIL:
+        return np.ceil(a)
+    if opcode == ROUND:
+        return np.rint(a)
+    return math.nan if math.isnan(a) or math.isnan(b) else 1.0 * _holds(opcode, a, b)
+
+
+@inlined
+def _holds(opcode: int, a: float, b: float) -> bool:
+    if opcode == LESS:
+        return a < b
+    if opcode == AT_MOST:
+        return a <= b
+    if opcode == EQUAL:
+        return a == b
+    if opcode == UNEQUAL:
+        return a != b
+    return (a != 0 and b != 0) if opcode == AND else (a != 0 or b != 0)

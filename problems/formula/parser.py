@@ -1,12 +1,15 @@
 """Text to graph, by recursive descent over this grammar. Nothing else is accepted.
 
-equation = sum ["=" sum]
-sum      = product {("+" | "-") product}
-product  = signed {("*" | "/") signed}
-signed   = ("+" | "-") signed | atom [("^" | "**") signed]
-atom     = number | name | `any name` | function "(" sum {"," sum} ")" | "(" sum ")"
+equation  = sum ["=" sum]
+condition = ["not"] chain {("and" | "or") ["not"] chain}
+chain     = sum {("<" | "<=" | ">" | ">=" | "=" | "!=") sum}
+sum       = product {("+" | "-") product}
+product   = signed {("*" | "/") signed}
+signed    = ("+" | "-") signed | atom [("^" | "**") signed]
+atom      = number | name | `any name` | [function] "(" condition {"," condition} ")"
 """
 
+import functools
 import math
 import re
 from collections.abc import Callable
@@ -18,15 +21,20 @@ from problems.formula.graph import FUNCTIONS, OPERATIONS, Graph
 LONGEST_FORMULA = 10_000
 DEEPEST_NESTING = 100
 
-# Gives the graph's name for one in the text, or None if it knows no such name.
-Resolver = Callable[[str], str | None]
+# Gives the graph's name for one in the text, or None if it knows no such name. For a name that
+# stands for a formula, it gives that formula's node.
+Resolver = Callable[[str], str | int | None]
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>(?:(?:np|numpy|math)\.)?[^\W\d][^\W²³]*|`[^`]+`)"
-    r"|(?P<sign>\*\*|==|\S)"
+    r"|(?P<sign>\*\*|[=<>!]=|&&|\|\||\S)"
 )
-_SAME_SIGN = {"**": "^", "==": "=", "~": "=", "−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"}
+_SAME_SIGN = {
+    **{"**": "^", "==": "=", "~": "=", "−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"},
+    **{"≤": "<=", "≥": ">=", "≠": "!=", "&": "and", "&&": "and", "|": "or", "||": "or"},
+}
+_COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _SAME_FUNCTION = {
     "ln": "log",
     "pow": "^",
@@ -50,6 +58,15 @@ class UnknownName(InputError):
         self.name = name
 
 
+class Relation(NamedTuple):
+    """One link of a chain. `kind` is "<", "<=", "==" or "!=": a > b has become b < a."""
+
+    kind: str
+    left: int
+    right: int
+    text: str
+
+
 class _Token(NamedTuple):
     kind: str
     text: str
@@ -58,20 +75,39 @@ class _Token(NamedTuple):
 
 def parse(text: object, graph: Graph, resolve: Resolver, what: str) -> tuple[int | None, int]:
     """Add `left = right`, or `right` alone, to `graph`. Messages call the formula `what`."""
-    if not isinstance(text, str) or not text.strip():
-        raise InputError(f'{what} must be a formula in quotes, such as "a*exp(-b*x)": {text!r}.')
-    if len(text) > LONGEST_FORMULA:
-        raise InputError(f"{what} has {len(text):,} characters; the limit is {LONGEST_FORMULA:,}.")
     return _Parser(text, graph, resolve, what).equation()
+
+
+def parse_condition(text: object, graph: Graph, resolve: Resolver, what: str) -> int:
+    """As `parse`, for comparisons joined by `and` and `or`."""
+    parser = _Parser(text, graph, resolve, what)
+    node = parser.condition()
+    parser.end()
+    return node
+
+
+def parse_relations(text: object, graph: Graph, resolve: Resolver, what: str) -> list[Relation]:
+    """As `parse`, for comparisons that must all hold: 0 < a < b has two, and a+b has none."""
+    return _Parser(text, graph, resolve, what).relations()
 
 
 def compact(text: object) -> str:
     """A formula that has been parsed, without its spacing, which must not change an identity."""
-    return "".join(found[0] for found in _TOKEN.finditer(str(text)))
+    kept, was_word = "", False
+    for found in _TOKEN.finditer(str(text)):
+        is_word = found.lastgroup != "sign"
+        kept, was_word = kept + " " * (was_word and is_word) + found[0], is_word
+    return kept
 
 
 class _Parser:
-    def __init__(self, text: str, graph: Graph, resolve: Resolver, what: str) -> None:
+    def __init__(self, text: object, graph: Graph, resolve: Resolver, what: str) -> None:
+        if not isinstance(text, str) or not text.strip():
+            raise InputError(
+                f'{what} must be a formula in quotes, such as "a*exp(-b*x)": {text!r}.'
+            )
+        if (size := len(text)) > LONGEST_FORMULA:
+            raise InputError(f"{what} has {size:,} characters; the limit is {LONGEST_FORMULA:,}.")
         self._text, self._graph, self._resolve, self._what = text, graph, resolve, what
         tokens = [
             _Token(str(found.lastgroup), _SAME_SIGN.get(found[0], found[0]), found.start())
@@ -84,9 +120,55 @@ class _Parser:
         left, right = None, self._sum()
         if self._take("="):
             left, right = right, self._sum()
+        self.end()
+        return left, right
+
+    def relations(self) -> list[Relation]:
+        found = self._chain()[1]
+        while found and self._take("and"):
+            if not (further := self._chain()[1]):
+                raise self._unexpected("a comparison")
+            found += further
+        if sign := self._take("or"):
+            raise self._error(sign, "has an or: write a <= 1 or b <= 2 as min(a-1, b-2) <= 0")
+        self.end()
+        return found
+
+    def condition(self) -> int:
+        """`and` binds before `or`."""
+        graph = self._graph
+        alternatives: list[list[int]] = [[]]
+        while True:
+            is_denied = self._ahead[-1].text == "not" and self._resolve("not") is None
+            if is_denied:
+                self._ahead.pop()
+            node, relations = self._chain()
+            if tests := [graph.apply(kind, left, right) for kind, left, right, _ in relations]:
+                node = self._joined("and", tests)
+            alternatives[-1].append(graph.apply("==", node, graph.number(0)) if is_denied else node)
+            if not (word := self._take("and", "or")):
+                return self._joined("or", [self._joined("and", terms) for terms in alternatives])
+            if word.text == "or":
+                alternatives.append([])
+
+    def end(self) -> None:
         if self._ahead[-1].kind != "end":
             raise self._unexpected("an operator")
-        return left, right
+
+    def _joined(self, kind: str, nodes: list[int]) -> int:
+        return functools.reduce(functools.partial(self._graph.apply, kind), nodes)
+
+    def _chain(self) -> tuple[int, list[Relation]]:
+        """Its last sum, and its links."""
+        start, node, relations = self._ahead[-1].position, self._sum(), []
+        while sign := self._take(*_COMPARISONS):
+            following, right = self._ahead[-1].position, self._sum()
+            sides = (right, node) if ">" in sign.text else (node, right)
+            kind = "==" if sign.text == "=" else sign.text.replace(">", "<")
+            text = compact(self._text[start : self._ahead[-1].position])
+            relations.append(Relation(kind, *sides, text))
+            start, node = following, right
+        return node, relations
 
     def _sum(self) -> int:
         node = self._product()
@@ -116,7 +198,7 @@ class _Parser:
 
     def _atom(self) -> int:
         if self._take("("):
-            node = self._sum()
+            node = self.condition()
             self._close()
             return node
         if self._ahead[-1].kind not in ("number", "name"):
@@ -130,7 +212,7 @@ class _Parser:
         text = token.text.strip("`")
         bare = _LIBRARY.sub("", text)
         if (name := self._resolve(text)) is not None:
-            return self._graph.name(name)
+            return self._graph.name(name) if isinstance(name, str) else name
         if bare.casefold() in ("pi", "π"):
             return self._graph.number(math.pi)
         # Elsewhere, `e` is more likely the fifth parameter, with its bounds forgotten.
@@ -147,9 +229,9 @@ class _Parser:
             if self._resolve(token.text.strip("`")) is not None:
                 raise self._error(token, f"lacks a * between {token.text} and (")
             raise InputError(f"{self._what}: {unknown('function', token.text, FUNCTIONS)}")
-        operands = [self._sum()]
+        operands = [self.condition()]
         while self._take(","):
-            operands.append(self._sum())
+            operands.append(self.condition())
         self._close()
         if len(operands) != (wanted := len(OPERATIONS[kind].slopes)):
             raise self._error(token, f"gives {spelt} {len(operands)} arguments; it takes {wanted}")
@@ -177,6 +259,8 @@ class _Parser:
         hint = ""
         if token.text in "²³":
             hint = " (write powers with ^)"
+        elif token.text in _COMPARISONS and token.text != "=":
+            hint = " (a comparison counts as 1 or 0 in brackets only)"
         elif token.kind != "sign" or token.text == "(":
             hint = " (write products with *)"
         elif token.text == ",":

@@ -32,7 +32,10 @@ class _Step(NamedTuple):
 
 class Program:
     """A sum of squares as a function of `parameters`: Σ(left − right)² over the rows of `columns`
-    for `fitted`, a pair of nodes; or, without data, the sum of each of `equations` squared."""
+    for `fitted`, a pair of nodes; or, without data, the sum of each of `equations` squared.
+
+    The nodes in `values`, which must be free of columns, are further outputs after any such sum.
+    """
 
     def __init__(
         self,
@@ -42,18 +45,21 @@ class Program:
         *,
         fitted: tuple[int, int] | None = None,
         equations: Sequence[int] = (),
+        values: Sequence[int] = (),
     ) -> None:
         self._graph, self._columns = graph, columns
         self._rows = max(map(len, columns.values()), default=0)
-        built = _Lowering(graph, parameters, self._rows, fitted, equations)
+        built = _Lowering(graph, parameters, self._rows, fitted, equations, values)
+        self._total = built.total
+        self._outputs = ([built.total] if fitted or equations else []) + built.values
         self._numbers, self._precomputed = built.numbers, built.precomputed
         self._once = len(built.once)
         steps = built.once + built.blockwise
-        self._opcodes = np.array([machine.OPCODES.index(step.opcode) for step in steps])
+        self._opcodes = np.array([machine.OPCODES.index(step.opcode) for step in steps], np.int64)
         # Unused operands repeat the first, so that every address is valid.
         places = [(step.out, *(step.operands * 3)[:3]) for step in steps]
-        kinds = np.array([[place.kind for place in row] for row in places])
-        positions = np.array([[place.position for place in row] for row in places])
+        kinds = np.array([place.kind for row in places for place in row], str).reshape(-1, 4)
+        positions = np.array([p.position for row in places for p in row], np.int64).reshape(-1, 4)
         self._padded = _whole_lanes(self._rows)
         first_block = _whole_lanes(len(self._numbers))
         self._first_column = first_block + built.blocks * _STRIDE
@@ -74,10 +80,14 @@ class Program:
             column[self._rows :] = column[self._rows - 1]
         addresses = memory.ctypes.data + 8 * self._offsets
         instructions = np.column_stack([self._opcodes, addresses, self._in_column])
-        code = np.concatenate([np.zeros(machine.HEADER, np.int64), instructions.ravel()])
-        kernel = Kernel(objective_address(machine.sum_of_squares), code.ctypes.data, (code, memory))
+        outputs = memory.ctypes.data + 8 * np.array(self._outputs)
+        code = np.concatenate([np.zeros(machine.HEADER, np.int64), instructions.ravel(), outputs])
+        address = objective_address(machine.sum_of_squares)
+        kernel = Kernel(address, code.ctypes.data, (code, memory), len(outputs))
         code[machine.FIRST_BLOCKWISE] = machine.HEADER + self._once * machine.WIDTH
-        code[machine.END] = len(code)
+        code[machine.END] = len(code) - len(outputs)
+        code[machine.OUTPUTS] = len(outputs)
+        code[machine.TOTAL] = memory.ctypes.data + 8 * self._total
         code[machine.ROWS] = self._rows
         code[machine.POINT] = memory.ctypes.data
         code[machine.HALT] = kernel.halt.ctypes.data
@@ -98,8 +108,10 @@ class _Lowering:
         rows: int,
         fitted: tuple[int, int] | None,
         equations: Sequence[int],
+        values: Sequence[int],
     ) -> None:
-        self.numbers = [0.0] * len(parameters)  # the point comes first
+        self.total = len(parameters)
+        self.numbers = [0.0] * (self.total + 1)  # the point comes first, then the sum of squares
         self.precomputed: list[int] = []
         self.blocks = 0
         self.once: list[_Step] = []
@@ -108,7 +120,7 @@ class _Lowering:
         self._free: list[_Place] = []
         self._places: dict[int, _Place] = {}
 
-        outputs = [*(fitted or ()), *equations]
+        outputs = [*(fitted or ()), *equations, *values]
         order = graph.needed_for(outputs)
         self._by_row, by_point = self._dependence(order, set(parameters))
         self._uses = Counter([*outputs, *(o for node in order for o in self._nodes[node].operands)])
@@ -137,6 +149,7 @@ class _Lowering:
             self.once.append(_Step("square", self._places[node], (self._places[node],)))
         if fitted:
             self._emit("square", fitted)
+        self.values = [self._places[node].position for node in values]
 
     def _dependence(self, order: list[int], parameters: set[str]) -> tuple[set[int], set[int]]:
         """The nodes that vary by row, and those that vary by point."""

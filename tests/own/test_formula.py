@@ -19,9 +19,9 @@ SEEDS = range(int(os.environ.get("FUZZ_SEEDS", 400)))
 PARAMETERS, COLUMNS = ["a", "b"], ["x", "z"]
 BINARY = {"min": np.minimum, "max": np.maximum, "atan2": np.arctan2}
 UNARY = {
-    name: getattr(np, re.sub("^a(?=sin|cos|tan)", "arc", name), special.erf)
+    name: getattr(np, re.sub("^a(?=sin|cos|tan)", "arc", name), None) or getattr(special, name)
     for name in FUNCTIONS
-    if name not in BINARY
+    if name not in (*BINARY, "where")
 }
 SIGNS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 
@@ -58,6 +58,12 @@ def squares(text, point, columns):
         ("np.sqrt(a*8)*math.cos(pi)", -4),
         ("pow(a,b)+max(a,b)", 11),
         ("`a`\n+\tb", 5),
+        ("where(a<b, 7, log(-a))", 7),
+        ("np.where(a>=b, 7, 8)", 8),
+        ("(a<=2)+2*(a<2)+4*(a==2)+8*(a!=2)+16*(b>a)", 21),
+        ("(1<a<b<3)+2*(1<a<b<=3)", 2),
+        ("(a==2 or a==3 and b==4)+2*((a>1)&(b>3))+4*(not a>b)", 5),
+        ("floor(a/b)+ceil(a/b)+round(b/4)+erfc(a-2)", 3),
     ],
 )
 def test_values_worked_out_by_hand(text, value):
@@ -81,6 +87,8 @@ def test_values_worked_out_by_hand(text, value):
         ("a+1/0", "not a finite number"),
         ("a*1e999", "not a finite number"),
         ("a=b=x", "has '='"),
+        ("a>b", "in brackets only"),
+        ("where(a>b,1)", "2 arguments; it takes 3"),
         ("", "must be a formula"),
         (3, "must be a formula"),
         ("__import__('os').getcwd()", "Unknown function '__import__'"),
@@ -119,6 +127,10 @@ def test_the_longest_formula_runs_and_a_longer_one_is_refused_at_once():
     assert time.process_time() - start < 1
 
 
+def choose(excess, yes, no):
+    return np.where(np.isnan(excess), np.nan, np.where(excess > 0, yes, no))
+
+
 def random_formula(rng, depth, names, made):
     """A text and its meaning, built together. Reusing earlier parts tests shared nodes."""
     if made and rng.random() < 0.15:
@@ -128,7 +140,10 @@ def random_formula(rng, depth, names, made):
         return leaf, lambda named: named[leaf] if leaf in names else np.float64(leaf)
     (s, f), (t, g) = (random_formula(rng, depth - 1, names, made) for _ in range(2))
     kind = rng.choice([*"++--***//^", "negative", rng.choice([*BINARY]), *rng.sample([*UNARY], 3)])
-    if kind in UNARY:
+    if rng.random() < 0.05:
+        u, h = random_formula(rng, depth - 1, names, made)
+        made.append((f"where({u}>0.45,{s},{t})", lambda n: choose(h(n) - 0.45, f(n), g(n))))
+    elif kind in UNARY:
         made.append((f"{kind}({s})", lambda named: UNARY[kind](f(named))))
     elif kind in BINARY:
         made.append((f"{kind}({s},{t})", lambda named: BINARY[kind](f(named), g(named))))
@@ -172,6 +187,7 @@ def test_random_formulas_have_numpys_values():
 @pytest.mark.parametrize("name", [*FUNCTIONS, *SIGNS])
 def test_slopes_are_the_difference_quotients(name):
     text = f"a{name}b" if name in SIGNS else f"{name}(a,b)" if name in BINARY else f"{name}(a*b)"
+    text = "where(a<b,a*b,log(-a))" if name == "where" else text
     graph, node = parsed(f"x*({text})")
     named = {"a": 0.4, "b": 0.7, "x": 3.0}
     for key, slope in graph.gradient(node, named).items():
@@ -190,6 +206,8 @@ def test_slopes_are_the_difference_quotients(name):
         ("exp(a*x)", [1e9], math.inf),
         ("log(a*x)", [-1], math.nan),
         ("max(a,log(x*a))", [-1], math.nan),
+        ("where(log(x*a)>0,1,2)", [-1], math.nan),
+        ("where(x>0,sqrt(x*a),3)", [-1, 2], 13),
     ],
 )
 def test_special_values(text, x, expected):

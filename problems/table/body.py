@@ -1,7 +1,7 @@
 """From rows of cells to the columns under a header."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -22,7 +22,7 @@ from problems.table.cells import (
 from problems.table.delimited import Delimited
 from problems.table.delimiters import WHITESPACE
 from problems.table.footer import find_end
-from problems.table.header import Start, find_start
+from problems.table.header import Expected, Start, find_start
 from problems.table.omissions import Omissions
 from problems.table.workbook import Workbook
 
@@ -46,9 +46,11 @@ class Body:
     lines: NDArray[np.int64]
     has_header: bool
     notes: list[str]
+    row_labels: list[str] = field(default_factory=list)
+    heading: str = ""
 
 
-def read_body(source: Delimited | Workbook, expected: Collection[str]) -> Body:
+def read_body(source: Delimited | Workbook, expected: Expected) -> Body:
     rows = source.rows()
     sample = _sample(rows)
     start = find_start(sample, expected, source)

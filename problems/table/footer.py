@@ -10,8 +10,21 @@ _SUMMARY = re.compile(
     rf"{_TOTAL.pattern}|(?:mean|average|avg|median|std|stdev|sd|min|max|count|mittelwert|moyenne)\W*",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(
+    r"\W*(?:(?:mean|avg|average|overall|final|friedman|total)\W*)?"
+    rf"(?:{_SUMMARY.pattern}|best|worst|ave|aver|minimum|maximum|var|variance|iqr|sem|overall"
+    r"|(?:std?|standard)\W*(?:dev|deviation|err|error)|rank(?:s|ing)?|p\W*values?|wins?|ties?"
+    r"|loss(?:es)?|25%|50%|75%|w/t/l|w/l/t|[-+−=≈~](?: ?/ ?[-+−=≈~]){2})"
+    r"(?:\W*(?:error|value|fitness))?\W*",
+    re.IGNORECASE,
+)
 _CLOSING = re.compile(r"\W*(?:end|eof|source|notes?|generated|exported)\b|.*:$", re.IGNORECASE)
 _ROW_COUNT = re.compile(r"\W*\d+ (?:rows?|records?|points?)\b", re.IGNORECASE)
+
+
+def is_statistic(text: str) -> bool:
+    """Whether a label names a figure that sums up others, such as Mean, Std, Best or Rank."""
+    return len(text) < 40 and bool(_STATISTIC.fullmatch(text.replace("_", " ")))
 
 
 def find_end(rows: list[Row], start: Start) -> int:

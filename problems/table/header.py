@@ -31,6 +31,8 @@ _UNIT = re.compile(
 _MOST_LINES_OF_LABELS = 4
 
 Columns = tuple[int, ...]
+# Names that the header holds, in lower case. A test stands for the other names of the first.
+Expected = Collection[str | Callable[[str], object]]
 
 
 class Source(Protocol):
@@ -54,7 +56,7 @@ class Start:
     keys: Columns = ()
 
 
-def find_start(sample: list[Row], expected: Collection[str], source: Source) -> Start:
+def find_start(sample: list[Row], expected: Expected, source: Source) -> Start:
     if not sample:
         raise InputError("it is empty.")
     rows = {i: row for i, row in enumerate(sample) if not is_aside(row)}
@@ -96,18 +98,32 @@ def _usual(shapes: list[Columns]) -> Columns:
 
 
 def _expected_start(
-    sample: list[Row], expected: Collection[str], shapes: dict[int, Columns], source: Source
+    sample: list[Row], expected: Expected, shapes: dict[int, Columns], source: Source
 ) -> Start | None:
-    for i, row in enumerate(sample):
-        below = sample[min(i + 1, len(sample) - 1)]
-        header = source.uncommented(row, len(below.cells))
-        names = [folded(as_text(cell)) for cell in header.cells]
-        if set(names).issuperset(expected):
-            numeric = _usual([shape for j, shape in shapes.items() if j > i])
-            keys = tuple(map(names.index, expected))
-            has_units = _is_units(below, keys + numeric)
-            return Start(i + 1 + has_units, numeric, header, [header], keys)
+    wanted = [name for name in expected if isinstance(name, str)]
+    for test in (None, *filter(callable, expected)):
+        for i, row in enumerate(sample):
+            below = sample[min(i + 1, len(sample) - 1)]
+            header = source.uncommented(row, len(below.cells))
+            names = [folded(as_text(cell)) for cell in header.cells]
+            if test and _may_be_header(header, sample[i + 1 : i + 4]):
+                names = [wanted[0] if test(name) else name for name in names]
+            if set(names).issuperset(wanted):
+                numeric = _usual([shape for j, shape in shapes.items() if j > i])
+                keys = tuple(map(names.index, wanted))
+                has_units = _is_units(below, keys + numeric)
+                return Start(i + 1 + has_units, numeric, header, [header], keys)
     return None
+
+
+def _may_be_header(row: Row, below: list[Row]) -> bool:
+    """Whether the row is words over all that follows, as a setting such as `Problem,5` is not."""
+    width = filled_width(row.cells)
+    return (
+        sum(map(is_word, row.cells)) > max(1, sum(map(is_number, row.cells)))
+        and all(filled_width(other.cells) <= width + 1 for other in below if not is_aside(other))
+        and not any(all(map(is_word, other.cells[:width])) for other in below[:1])
+    )
 
 
 def _is_settings(sample: list[Row], firsts: list[int], numeric: Columns) -> bool:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from collections.abc import Collection
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -11,6 +10,8 @@ from problems.table import limits
 from problems.table.body import read_body
 from problems.table.decoding import decode
 from problems.table.delimited import Delimited
+from problems.table.header import Expected
+from problems.table.matrix import read_matrix
 from problems.table.table import Table
 from problems.table.workbook import Workbook
 
@@ -30,18 +31,25 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     *,
-    expected: Collection[str] = (),
+    expected: Expected = (),
+    is_matrix: bool = False,
+    content: bytes | None = None,
 ) -> Table:
     """Read a text or xlsx file, whatever its name ends in. The options settle an unclear one.
 
     `sheet` is a name, or a number from 1. A row that holds all the `expected` names, given in
     lower case, is the header; otherwise the header is found by where the numbers start.
+    `is_matrix` reads a block of numbers, and sets any labels round it aside. `content` stands in
+    for a file that is not on the disk.
     """
     name = os.fspath(path)
     if decimal is not None and str(decimal).casefold() not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {decimal!r}.")
     try:
-        data = _content(Path(name).expanduser())
+        data = _content(Path(name).expanduser()) if content is None else content
+        for signature, what in _OTHER_FORMATS.items():
+            if data.startswith(signature):
+                raise InputError(f"it is {what}.")
         digest = hashlib.sha256(data).hexdigest()
         source: Delimited | Workbook
         if data.startswith(b"PK\x03\x04"):
@@ -52,7 +60,7 @@ def read_table(
             lines, assumed_western = decode(data, None if encoding is None else str(encoding))
             source = Delimited(lines, delimiter)
         del data
-        body = read_body(source, expected)
+        body = read_matrix(source) if is_matrix else read_body(source, expected)
     except InputError as error:
         joint = ", " if str(error).startswith("line ") else ": "
         raise InputError(f"{name}{joint}{error}") from None
@@ -76,9 +84,6 @@ def _content(path: Path) -> bytes:
         raise InputError(f"no such file in {path.parent.absolute()}.{hints}") from None
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}.") from None
-    for signature, what in _OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"it is {what}.")
     return data
 
 

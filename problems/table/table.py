@@ -1,13 +1,16 @@
 """A table that has been read: its columns by name, as numbers or as text."""
 
+import copy
+import functools
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from problems.errors import InputError, unknown
 from problems.table import limits
@@ -24,7 +27,7 @@ class Table:
     """Columns under `headers`, which are "column 1", "column 2" … where the file has none.
 
     `lines` gives each row's line in the file, `digest` the file's SHA-256, and `notes` what the
-    user should be told about how it was read.
+    user should be told about how it was read. Only a matrix has `row_labels` and a `heading`.
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class Table:
         self.digest = digest
         self.headers = [column.header for column in body.columns]
         self.has_header = body.has_header
+        self.row_labels, self.heading = body.row_labels, body.heading
         self.lines = body.lines
         self.notes = [f"{name}: {note}" for note in body.notes]
         self._columns = body.columns
@@ -50,6 +54,21 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def only(self, rows: ArrayLike) -> "Table":
+        """The table of some rows, given by a mask or by their indices. It shares the `notes`."""
+        part, chosen = copy.copy(self), np.asarray(rows)
+        part.lines = self.lines[chosen]
+        part._columns = [replace(column, cells=column.cells[chosen]) for column in self._columns]
+        return part
+
+    def trimmed(self, index: int, ending: re.Pattern[str]) -> "Table":
+        """The table with that pattern cut from one column's texts."""
+        column, part = self._columns[index], copy.copy(self)
+        cells = [ending.sub("", c) if isinstance(c, str) else c for c in column.cells.tolist()]
+        part._columns = list(self._columns)
+        part._columns[index] = replace(column, cells=np.array(cells, dtype=object))
+        return part
 
     def find(self, name: str) -> int | None:
         """The index of the column called `name`, in any letter case, with or without its unit."""
@@ -89,16 +108,24 @@ class Table:
         raise InputError(message)
 
     def numbers(
-        self, index: int, optional: bool = False, infinite: bool = False
+        self,
+        index: int,
+        optional: bool = False,
+        infinite: bool = False,
+        rows: NDArray[np.bool_] | None = None,
     ) -> NDArray[np.float64]:
-        """A column's values. A gap is NaN if `optional`; infinity passes only if `infinite`."""
+        """A column's values. A gap is NaN if `optional`; infinity passes only if `infinite`.
+
+        Outside the mask `rows`, a cell that is no number is NaN too.
+        """
         cells: list[Cell] = self._columns[index].cells.tolist()
         decimal = self._decimal or self._decimal_mark(index, cells)
         values = _plain_numbers(cells, decimal)
         if values is None:
             parsed = (parse(cell, decimal) for cell in cells)
             values = np.array([math.nan if value is None else value for value in parsed])
-        for row in np.flatnonzero(np.isnan(values) if infinite else ~np.isfinite(values)):
+        is_bad = np.isnan(values) if infinite else ~np.isfinite(values)
+        for row in np.flatnonzero(is_bad if rows is None else is_bad & rows):
             if not (optional and is_gap(cells[row])):
                 raise self.error(int(row), index, self._fault(cells[row], decimal))
         return values
@@ -153,14 +180,19 @@ class Table:
 
     def _mark_of_file(self, has_comma: bool) -> str | None:
         """The mark for a column of numbers like 1,234 or 1.234, if the file leaves no doubt."""
+        shown = self._marks_of_numeric_columns
+        if has_comma or self._delimiter == ";":
+            return min(shown) if len(shown) == 1 else None
+        return None if "," in shown else "."
+
+    @functools.cached_property
+    def _marks_of_numeric_columns(self) -> set[str]:
         shown: set[str] = set()
         for column in self._columns:
             sample = column.cells[: limits.SAMPLE_ROWS].tolist()
             if all(is_gap(cell) or is_number(cell) for cell in sample):
                 shown.update(_marks_shown(sample))
-        if has_comma or self._delimiter == ";":
-            return shown.pop() if len(shown) == 1 else None
-        return None if "," in shown else "."
+        return shown
 
     def _fault(self, cell: Cell, decimal: str) -> str:
         if cell == "":

@@ -231,3 +231,11 @@ def test_expected_names_find_a_header_among_words(saved):
     text = "Results,final\nALGO,Function,error\nde,a,1\nMean,b,2\nTotal,,3\n"
     table = read_table(saved(text), expected=("algo", "function"))
     assert table.texts(0) == ["de", "Mean"]
+
+
+def test_rows_that_are_not_chosen_may_hold_anything(saved):
+    table = read_table(saved("x,y\n1,2\n2,oops\n3,4\n"))
+    chosen = table.numbers(0) != 2
+    assert table.numbers(1, rows=chosen)[chosen].tolist() == [2, 4]
+    assert table.only(chosen).numbers(1).tolist() == [2, 4]
+    assert table.only(chosen).lines.tolist() == [2, 4]

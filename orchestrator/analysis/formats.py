@@ -1,9 +1,14 @@
 """Numbers and lists as a paper prints them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MISSING = "–"
+MOST_NAMED = 40
 
 
 def scientific(value: float, digits: int = 3) -> str:
@@ -39,6 +44,24 @@ def listed(items: Iterable[str], most: int | None = None) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def blocks_named(runs: "pd.DataFrame") -> str:
+    """The blocks of labelled runs, such as "cec2017 D=10 F1 and F5; nist Misra1a"."""
+    blocks = runs.drop_duplicates("block")
+    return "; ".join(
+        f"{group} {listed((b.removeprefix(group).strip() for b in own), MOST_NAMED)}".strip()
+        for group, own in blocks.groupby("group", sort=False)["block"]
+    )
+
+
 def mean_and_sd(mean: float, sd: float, digits: int = 3) -> str:
     """1.23E+04 ± 5.67E+02, or the mean alone where there is no SD."""
     return scientific(mean, digits) + ("" if math.isnan(sd) else f" ± {scientific(sd)}")
+
+
+def sample_text(row: Mapping[str, Any], digits: int) -> str:
+    """A row of `summary` as mean ± SD, with how many runs are feasible, and † if impossible."""
+    feasible = row.get("feasible", row["runs"])
+    if not feasible:
+        return "infeasible"
+    share = f" ({feasible}/{row['runs']} feasible)" if feasible < row["runs"] else ""
+    return mean_and_sd(row["mean"], row["sd"], digits) + share + " †" * bool(row.get("impossible"))

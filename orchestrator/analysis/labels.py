@@ -19,6 +19,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 # Each function of these sets has a dimension of its own, so one table holds several.
 _MIXED_DIMENSIONS = {"nist", "systems", "pv", "regression", "iv_curve", "equations"}
+_MIXED_DIMENSIONS |= {"engineering", "cec2006", "formula"}
 _LONGEST_VALUE = 32
 
 

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.analysis.comparisons import mean, sd, with_blocks
-from orchestrator.analysis.samples import treatments_of, usable
+from orchestrator.analysis.order import signs
+from orchestrator.analysis.samples import credible, treatments_of, usable
 from problems.errors import InputError
 
 TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))  # the hits that runs record
 _CERTIFIED_DIGITS = 4
+_CEC2006_TARGET = 1e-4
 
 
 def success(runs: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
@@ -20,7 +22,8 @@ def success(runs: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
     Success is an error below `target`, by default the block's own target or else 1e-8. Without a
     `target`, it is on `nist` a stop by the convergence test with more than 4 correct digits, and
     on `equations` a root. `criterion` says which applied. Blocks with neither a target nor a known
-    optimum are left out.
+    optimum are left out. A run that is infeasible or impossible never succeeds. On `cec2006` the
+    default target is 1e-4, and on `engineering` 1e-8 of the best known value.
 
     `mean_evaluations` and `sd_evaluations` are of the successful runs. `ert`, the expected running
     time, is the evaluations of all runs, each up to its success, for each success. These are NaN
@@ -33,6 +36,8 @@ def success(runs: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
         if judged is None:
             continue
         criterion, succeeded, cost = judged
+        succeeded = np.where(found["impossible"] | (found["violation"] > 0), 0.0, succeeded)
+        criterion = f"feasible, and {criterion}" if found["constrained"].iloc[0] else criterion
         treatments, spent = found["treatment"].to_numpy(), found["evaluations"].to_numpy()
         for treatment in dict.fromkeys(treatments):
             own = treatments == treatment
@@ -50,8 +55,9 @@ def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
     The targets are the errors 1e2, 1e1 … 1e-8, less any below the one at which runs were stopped.
     It covers the `blocks` in which every treatment with a history has one, and weighs them equally.
     """
-    runs = usable(runs)
+    runs = credible(usable(runs))
     traced = runs["hits"].map(bool, na_action="ignore").eq(True) | runs["curve"].notna()
+    traced |= runs["violation"] > 0  # it has no history because it reached nothing
     runs = runs[traced & (runs["measure"] == "error")]
     treatments = treatments_of(runs)
     runs = runs[runs.groupby("block")["treatment"].transform("nunique") == len(treatments)]
@@ -60,13 +66,11 @@ def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
     weights = 1 / runs.groupby(["block", "treatment"])["value"].transform("size")
     weights /= runs["block"].nunique()
     steps: dict[str, dict[float, float]] = {treatment: {1.0: 0.0} for treatment in treatments}
-    columns = [runs[name] for name in ("treatment", "target", "hits", "curve")]
-    for treatment, stop, hits, curve, weight in zip(*columns, weights, strict=True):
+    columns = [runs[name].tolist() for name in ("treatment", "target", "hits", "curve")]
+    for treatment, stop, hits, curve, weight in zip(*columns, weights.tolist(), strict=True):
         targets = [target for target in TARGETS if not target < stop]
-        for target in targets:
-            hit = _first_hit(hits, curve, target)
-            if not math.isnan(hit):
-                steps[treatment][hit] = steps[treatment].get(hit, 0.0) + weight / len(targets)
+        for hit in _first_hits(hits, curve, targets):
+            steps[treatment][hit] = steps[treatment].get(hit, 0.0) + weight / len(targets)
     table = pd.DataFrame(
         [(t, at, step) for t in treatments for at, step in sorted(steps[t].items())],
         columns=["treatment", "evaluations", "share"],
@@ -87,24 +91,46 @@ def _judge(block: pd.DataFrame, target: float | None) -> tuple[str, np.ndarray, 
         known = succeeded.astype(float).where(block["source"] != "import")
         criterion = f"converged with more than {_CERTIFIED_DIGITS} correct digits"
         return criterion, known.to_numpy(), block["evaluations"].to_numpy()
+    level = None
     if target is None:
-        is_untargeted = math.isnan(first["target"]) and first["measure"] == "error"
-        target = TARGETS[-1] if is_untargeted else first["target"]
+        target, level = _usual_target(block)
     if math.isnan(target):
         return None
-    if target < first["target"]:
+    sign = float(signs(block)[0])
+    if sign * target < sign * first["target"]:
+        wanted, needed = ("higher", "lower") if sign > 0 else ("lower", "higher")
         raise InputError(
             f"The runs of {first['block']} were stopped at {first['target']:g}, so they cannot "
-            f"show whether they reach {target:g}. Give a higher target, or sweep with a lower one."
+            f"show whether they reach {target:g}. Give a {wanted} target, or sweep with a "
+            f"{needed} one."
         )
     # Neither floored nor rounded: either could carry a value across the target.
-    reached = block[first["measure"]].fillna(block["value"]) < target
+    reached = sign * block[first["measure"]].fillna(block["value"]) < sign * target
     cost = np.array([_recorded_hit(hits, target) for hits in block["hits"]])
     if target == first["target"]:
         own = block["evaluations_to_target"].to_numpy()
         cost = np.where(np.isnan(own), cost, own)
     cost[(block["source"] == "import") & block["curve"].notna()] = math.nan  # only checkpoints
-    return f"{first['measure']} < {target:g}", reached.to_numpy(dtype=float), cost
+    criterion = f"{first['measure']} {'<' if sign > 0 else '>'} {level or format(target, 'g')}"
+    return criterion, reached.to_numpy(dtype=float), cost
+
+
+def _usual_target(block: pd.DataFrame) -> tuple[float, str | None]:
+    """A block's target, or NaN, and any words that suit all the blocks of its set."""
+    first = block.iloc[0]
+    if first["measure"] != "error":
+        return first["target"], None
+    usual, words = TARGETS[-1], None
+    if first["problem"] == "engineering":
+        best_known = (block["best_f"] - block["error"]).abs().min()
+        usual, words = np.nan_to_num(usual * best_known), f"{usual:g} of the best known value"
+    elif first["problem"] == "cec2006":
+        usual = _CEC2006_TARGET
+    if math.isnan(first["target"]):
+        return usual, words
+    return first["target"], words if not usual or math.isclose(
+        usual, first["target"], rel_tol=1e-6
+    ) else None
 
 
 def _running_times(succeeded: np.ndarray, cost: np.ndarray, spent: np.ndarray) -> tuple[float, ...]:
@@ -120,8 +146,11 @@ def _recorded_hit(hits: Any, target: float) -> float:
     return float(hits.get(target, math.nan)) if isinstance(hits, dict) else math.nan
 
 
-def _first_hit(hits: Any, curve: Any, target: float) -> float:
-    """The recorded hit; for imported runs, the first checkpoint below the target."""
-    if (isinstance(hits, dict) and hits) or np.ndim(curve) != 2:
-        return _recorded_hit(hits, target)
-    return next((float(at) for at, error in curve if error < target), math.nan)
+def _first_hits(hits: Any, curve: Any, targets: list[float]) -> list[float]:
+    """The recorded hits; for imported runs, the first checkpoint below each target reached."""
+    if isinstance(hits, dict) and hits:
+        return [float(hits[target]) for target in targets if target in hits]
+    if np.ndim(curve) != 2:
+        return []
+    below = np.asarray(curve)[:, 1:] < targets
+    return np.asarray(curve, dtype=float)[below.argmax(axis=0)[below.any(axis=0)], 0].tolist()

@@ -11,6 +11,8 @@ from problems.kernel import Floats
 
 # SciPy's own limit for enumerating signs, which it applies before it drops the zeros.
 _MOST_ENUMERATED = 13
+_MOST_WAYS = 2**16  # of sharing out tied runs: 16 single values, or three large ties, beside a tie
+_FEW_RUNS = 8  # up to which SciPy has the exact distribution, if there are no ties
 
 
 class RankSum(NamedTuple):
@@ -26,12 +28,66 @@ class SignedRank(NamedTuple):
 
 
 def rank_sum_test(first: ArrayLike, second: ArrayLike) -> RankSum:
-    """Wilcoxon's two-sided rank-sum test, corrected for ties, and Vargha and Delaney's A12."""
+    """Wilcoxon's two-sided rank-sum test, and Vargha and Delaney's A12.
+
+    p is exact for small samples, and where ties leave few values that differ: there the normal
+    approximation is far too small. Elsewhere it is `approximate_p`.
+    """
+    return rank_sum_tests(first, second)[0]
+
+
+def approximate_p(first: ArrayLike, second: ArrayLike) -> float:
+    """The rank-sum test's p as papers give it: normal, corrected for ties and for continuity."""
+    return rank_sum_tests(first, second)[1]
+
+
+def rank_sum_tests(first: ArrayLike, second: ArrayLike) -> tuple[RankSum, float]:
+    """Both at once. A report makes thousands, and SciPy takes a millisecond for each."""
     a, b = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
-    if (a == a[0]).all() and (b == a[0]).all():
-        return RankSum(1.0, 0.5)
-    result = scipy.stats.mannwhitneyu(b, a)
-    return RankSum(float(result.pvalue), float(result.statistic) / (a.size * b.size))
+    places, levels, ties = _ranked(np.concatenate([a, b]))
+    if ties.size == 1:
+        return RankSum(1.0, 0.5), 1.0
+    total, pairs, rank_sum = places.size, a.size * b.size, float(levels[places[: a.size]].sum())
+    wins = pairs - (rank_sum - a.size * (a.size + 1) / 2)
+    tied = float((ties.astype(float) ** 3 - ties).sum()) / (total * (total - 1))
+    z = (abs(wins - pairs / 2) - 0.5) / math.sqrt(pairs * (total + 1 - tied) / 12)
+    p_value = approximate = min(1.0, math.erfc(z / math.sqrt(2)))
+    if not tied and min(a.size, b.size) <= _FEW_RUNS:
+        p_value = float(scipy.stats.mannwhitneyu(b, a).pvalue)
+    elif tied and math.prod((ties + 1).tolist()) <= _MOST_WAYS * (int(ties.max()) + 1):
+        p_value = _permutation_p(levels, ties, a.size, rank_sum)
+    return RankSum(p_value, wins / pairs), approximate
+
+
+def _ranked(values: Floats) -> tuple[np.ndarray, Floats, np.ndarray]:
+    """Each value's place among the distinct ones, and the rank and the count of each of those."""
+    _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return places, np.cumsum(ties) - (ties - 1) / 2, ties
+
+
+def _permutation_p(levels: Floats, ties: np.ndarray, size: int, observed: float) -> float:
+    """Goes through how many runs of each distinct value the first sample could have had."""
+    log_factorials = scipy.special.gammaln(np.arange(ties.sum() + 1) + 1)
+
+    def log_ways(count: int, taken: np.ndarray) -> Floats:
+        return log_factorials[count] - log_factorials[taken] - log_factorials[count - taken]
+
+    *others, commonest = np.argsort(ties)
+    taken, sums, weights = np.zeros(1, dtype=int), np.zeros(1), np.zeros(1)
+    for i in others:
+        counts = np.arange(ties[i] + 1)
+        taken = np.add.outer(counts, taken).ravel()
+        sums = np.add.outer(counts * levels[i], sums).ravel()
+        weights = np.add.outer(log_ways(ties[i], counts), weights).ravel()
+    fits = (taken <= size) & (size - taken <= ties[commonest])
+    rest = size - taken[fits]
+    sums, weights = (
+        sums[fits] + rest * levels[commonest],
+        weights[fits] + log_ways(ties[commonest], rest),
+    )
+    chances = np.exp(weights - weights.max())
+    tail = min(chances[sums <= observed].sum(), chances[sums >= observed].sum())
+    return min(1.0, 2 * float(tail / chances.sum()))
 
 
 def signed_rank_test(first: ArrayLike, second: ArrayLike) -> SignedRank:
@@ -39,7 +95,8 @@ def signed_rank_test(first: ArrayLike, second: ArrayLike) -> SignedRank:
     a, b = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     differs = a != b  # unlike a difference, this holds two infinite values equal
     differences = b[differs] - a[differs]
-    ranks = scipy.stats.rankdata(np.abs(differences))
+    places, levels, _ = _ranked(np.abs(differences))
+    ranks = levels[places]
     r_plus, r_minus = float(ranks[differences > 0].sum()), float(ranks[differences < 0].sum())
     if ranks.size <= _MOST_ENUMERATED:
         # SciPy would approximate if there were many zeros, and find four equal signs significant.

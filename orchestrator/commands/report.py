@@ -150,7 +150,8 @@ def _show(report: "Report", closing: str) -> None:
     for table in report.tables:
         table.print(console)
     lines = [(report.extent, "dim")]
-    lines += [(f"Note: {notice}", "yellow") for notice in report.notices] + [("", "")]
+    lines += [(f"Note: {text}", "") for text in report.notes]
+    lines += [(f"Warning: {text}", "yellow") for text in report.warnings] + [("", "")]
     lines += [(text, "" if i else "bold") for i, text in enumerate(report.answer())] + [("", "")]
     lines += [(line, "dim") for line in closing.splitlines()]
     for text, style in lines:

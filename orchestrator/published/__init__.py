@@ -44,7 +44,9 @@ def load_published(source: str | None = None) -> pd.DataFrame:
     `dim` is missing where the problem fixes it, and `budget` unless it varies within a table.
     `function` is "all" for a figure over a whole suite. `r_plus`, `r_minus` and `p_value` are a
     signed-rank test of the paper's own algorithm against `algorithm`. On CEC suites the figures
-    are errors, f − f*; on `pv` they are the RMSE itself.
+    are errors, f − f*; on `pv` they are the RMSE itself. `target` is given where a table has
+    several. `min_rank` and `sd_rank` are mean ranks by those figures, and `optima` counts the
+    distinct optima found.
     """
     if source is not None and source not in SOURCES:
         raise unknown("paper", source, SOURCES)

@@ -1,80 +1,152 @@
-"""The table of errors that closes a sweep."""
+"""The table of results that closes a sweep, and the doubts about them."""
 
-from collections import defaultdict
+import contextlib
+import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from orchestrator.analysis.comparisons import mean, sd
-from orchestrator.analysis.formats import scientific
-from orchestrator.analysis.labels import function_label, label_blocks, label_treatments
+from orchestrator import load_runs
+from orchestrator.analysis import comparisons
+from orchestrator.analysis.doubts import doubts
+from orchestrator.analysis.formats import MISSING, sample_text, scientific
+from orchestrator.analysis.labels import function_label
+from orchestrator.analysis.samples import has_result, prepare
 from orchestrator.columns import aligned
 from orchestrator.runs import RunSpec
+from orchestrator.tracking.errors import StoreError
 from orchestrator.tracking.frames import key_row
-from orchestrator.tracking.record import record_asked
+from orchestrator.tracking.record import identity, record_asked
+from problems.errors import warn
+
+if TYPE_CHECKING:
+    from orchestrator.config.plan import Plan
+    from orchestrator.sweep.driver import Outcome
 
 _MOST_CELLS = 600
 _SIDE_BY_SIDE = 4
+_VALUE_DIGITS = {"RMSE": 8, "best value": 6, "best value (higher is better)": 6}
+
+
+def closing(plan: "Plan", outcome: "Outcome") -> str:
+    """Warns of what the finished runs cast doubt on, and gives their table."""
+    runs = _stored(plan, outcome)
+    if runs is None:
+        runs = _from_values(plan.specs, outcome.values)
+    if runs.empty:
+        return ""
+    runs = prepare(runs)
+    for text in doubts(runs):
+        warn(text)
+    return _tables(runs)
 
 
 def summary(specs: Sequence[RunSpec], values: Sequence[float | None]) -> str:
     """A table for each problem set: one algorithm's statistics, or else each one's mean ± SD."""
-    cells = _cells(specs, values)
-    if cells.empty or len(cells) > _MOST_CELLS:
+    runs = _from_values(specs, values)
+    return "" if runs.empty else _tables(prepare(runs))
+
+
+def _stored(plan: "Plan", outcome: "Outcome") -> pd.DataFrame | None:
+    """The whole runs, where their values do not tell all: under constraints, and of users' code."""
+    if (
+        outcome.spooled
+        or not (outcome.finished or outcome.skipped)
+        or not any(
+            s.problem.design.constraints or "python" in (s.algorithm.name, s.problem.suite)
+            for s in plan.specs
+        )
+    ):
+        return None
+    with contextlib.suppress(StoreError):  # the sweep is done, whatever the store does now
+        runs = load_runs(list(plan.experiments), plan.settings.store.uri)
+        return runs[runs["identity"].isin(set(map(identity, plan.specs)))]
+    return None
+
+
+def _from_values(specs: Sequence[RunSpec], values: Sequence[float | None]) -> pd.DataFrame:
+    """The runs as far as the sweep knows them. A value alone does not say if it is feasible."""
+    cells: dict[Any, int] = {}
+    examples, rows = [], []
+    for spec, value in zip(specs, values, strict=True):
+        if value is None or spec.problem.design.constraints:
+            continue
+        key = id(spec.algorithm), id(spec.problem), spec.protocol
+        if key not in cells:
+            cells[key] = len(examples)
+            examples.append(key_row("", record_asked(spec)) | {"floor": spec.protocol.floor})
+        optimum, sign = spec.problem.optimum, spec.problem.design.sign
+        figures = (math.nan, value) if optimum is None else (value, optimum + sign * value)
+        rows.append((cells[key], spec.seed, *figures))
+    if not rows:
+        return pd.DataFrame()
+    runs = pd.DataFrame(rows, columns=["cell", "seed", "error", "best_f"])
+    return runs.join(pd.DataFrame(examples).drop(columns=["seed", "identity"]), on="cell")
+
+
+def _tables(runs: pd.DataFrame) -> str:
+    runs = runs[has_result(runs)]
+    if runs.empty or runs.groupby(["block", "treatment"]).ngroups > _MOST_CELLS:
         return ""
     tables = []
-    for (group, quantity), part in cells.groupby(["group", "quantity"], sort=False):
-        treatments = list(part["treatment"].unique())
+    for (group, quantity), own in _as_shown(runs).groupby(["group", "quantity"], sort=False):
+        cells, digits = comparisons.summary(own), _VALUE_DIGITS.get(quantity, 3)
+        treatments = list(cells["treatment"].unique())
+        remark = ""
+        if own["violation"].any():
+            remark = "\nMean and SD are of the feasible runs. A dash stands for an infeasible one."
+        if own["impossible"].any():
+            remark += "\n† Below the optimum, which is impossible: see the warning."
         if len(treatments) == 1:
-            tables.append(f"{group}, {treatments[0]}: {quantity}\n{_statistics(part)}")
+            tables.append(
+                f"{group}, {treatments[0]}: {quantity}\n{_statistics(cells, digits)}{remark}"
+            )
             continue
         for start in range(0, len(treatments), _SIDE_BY_SIDE):
-            table = _means(part, treatments[start : start + _SIDE_BY_SIDE])
-            tables.append(f"{group}: {quantity}, mean ± SD\n{table}")
+            table = _means(cells, treatments[start : start + _SIDE_BY_SIDE], digits)
+            tables.append(f"{group}: {quantity}, mean ± SD\n{table}{remark}")
     return "\n\n".join(tables)
 
 
-def _cells(specs: Sequence[RunSpec], values: Sequence[float | None]) -> pd.DataFrame:
-    """A row for each algorithm and function, with its `values`, under the report's labels."""
-    examples, samples = {}, defaultdict(list)
-    for spec, value in zip(specs, values, strict=True):
-        if value is not None:
-            key = id(spec.algorithm), id(spec.problem), spec.protocol
-            examples[key] = spec
-            floor = spec.protocol.floor
-            # Keyed by seed, since one run may be asked for in two experiments.
-            samples[key].append((spec.seed, 0.0 if floor is not None and value < floor else value))
-    cells = pd.DataFrame([key_row("", record_asked(spec)) for spec in examples.values()])
-    if cells.empty:
-        return cells
-    return cells.assign(
-        treatment=label_treatments(cells),
-        group=label_blocks(cells)["group"],
-        quantity=[
-            "best value" if s.problem.optimum is None else "error" for s in examples.values()
-        ],
-        values=[np.array(list(dict(sample).values())) for sample in samples.values()],
+def _as_shown(runs: pd.DataFrame) -> pd.DataFrame:
+    """Names each run's `quantity`. Papers on fits and designs print the value, not its error."""
+    is_pv = runs["problem"] == "pv"
+    is_value = is_pv | runs["constrained"] | runs["maximize"] | (runs["measure"] != "error")
+    quantity = pd.Series("error", runs.index).mask(is_value, "best value").mask(is_pv, "RMSE")
+    return runs.assign(
+        quantity=quantity.mask(runs["maximize"], "best value (higher is better)"),
+        value=runs["value"].mask(is_value & runs["value"].notna(), runs["best_f"]),
+        measure=runs["measure"].mask(is_value, "best_f"),
     )
 
 
-def _statistics(cells: pd.DataFrame) -> str:
-    rows = [["function", "runs", "best", "median", "worst", "mean", "SD"]]
-    for function, values in zip(cells["function"], cells["values"], strict=True):
-        figures = [values.min(), np.median(values), values.max(), mean(values), sd(values)]
-        rows.append([function_label(function), str(len(values)), *map(scientific, figures)])
-    return aligned(rows)
+def _statistics(cells: pd.DataFrame, digits: int) -> str:
+    counts = [name for name in ("runs", "feasible") if name in cells]
+    figures = ["best", "median", "worst", "mean"]
+    rows = [
+        [
+            function_label(cell["function"]) + _mark(cell),
+            *(str(cell[name]) for name in counts),
+            *(scientific(cell[name], digits) for name in figures),
+            scientific(cell["sd"]),
+        ]
+        for cell in cells.to_dict("records")
+    ]
+    return aligned([["function", *counts, *figures, "SD"], *rows])
 
 
-def _means(cells: pd.DataFrame, treatments: list[str]) -> str:
+def _means(cells: pd.DataFrame, treatments: list[str], digits: int) -> str:
     texts = {
-        (function, treatment): " ± ".join(
-            map(scientific, (mean(values), sd(values))[: len(values)])
-        )
-        for function, treatment, values in cells[["function", "treatment", "values"]].to_numpy()
+        (cell["function"], cell["treatment"]): sample_text(cell, digits)
+        for cell in cells.to_dict("records")
     }
     rows = [
-        [function_label(function), *(texts.get((function, name), "–") for name in treatments)]
+        [function_label(function), *(texts.get((function, name), MISSING) for name in treatments)]
         for function in cells["function"].unique()
     ]
     return aligned([["function", *treatments], *rows])
+
+
+def _mark(cell: dict[str, Any]) -> str:
+    return " †" if cell.get("impossible") else ""

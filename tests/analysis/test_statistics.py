@@ -37,7 +37,7 @@ def test_summary_of_tiny_huge_single_and_infinite_values():
 def test_rank_sum_corrects_for_ties():
     runs = joined(sample("a", [0] * 51), sample("b", [0] * 45 + [1] * 6))
     test = only(analysis.rank_sum(runs, "a"))
-    assert test.p_value == pytest.approx(0.012271, abs=5e-7)
+    assert test.p_approximate == pytest.approx(0.012271, abs=5e-7)
     assert (test.outcome, test.a12) == ("+", pytest.approx((6 + 45 / 2) / 51))
     assert only(analysis.rank_sum(runs, "b")).outcome == "-"
     assert only(analysis.rank_sum(runs, "a", alpha=0.01)).outcome == "="
@@ -58,7 +58,7 @@ def test_equal_samples_give_p_1(value):
 
 def test_three_runs_against_three_are_never_significant():
     test = only(analysis.rank_sum(joined(sample("a", [0] * 3), sample("b", [1] * 3)), "a"))
-    assert test.p_value < 0.05  # SciPy's approximation; the exact p is 0.1
+    assert test.p_approximate < 0.05 < test.p_value == pytest.approx(0.1)
     assert (test.enough_runs, test.outcome) == (False, "=")
 
 

@@ -18,16 +18,15 @@ def headline(comparison: Comparison) -> str:
     ranking, count = comparison.ranking, len(comparison.treatments)
     if count == 1:
         return f"{comparison.control} is the only algorithm{comparison.where}: there is no ranking."
-    if ranking is None:
-        return (
-            f"The {count} algorithms cannot be ranked{comparison.where}: no function was run by "
-            "all of them under the same conditions."
-        )
-    ranks, block = ranking.mean_ranks, ranking.blocks[0]
+    if ranking is None or ranking.test == "none":
+        cause = "no function was run by all of them under the same conditions"
+        if comparison.runs["impossible"].any():
+            cause = "no function has possible results of all of them"
+        return f"The {count} algorithms cannot be ranked{comparison.where}: {cause}."
+    ranks, block, count = ranking.mean_ranks, ranking.blocks[0], len(ranking.mean_ranks)
     leaders = list(ranks.index[ranks == ranks.min()])
     if len(ranking.blocks) == 1:
-        lowest = number(comparison.means.loc[block].min())
-        where, figure = f" on {block}", f"a mean {comparison.measure} of {lowest}"
+        where, figure = f" on {block}", _result(comparison, block, leaders[0])
     else:
         where = comparison.where
         figure = f"a mean rank of {ranks.min():.2f} over {len(ranking.blocks)} functions"
@@ -40,7 +39,7 @@ def headline(comparison: Comparison) -> str:
 def significance(comparison: Comparison) -> str:
     """Which differences over all functions are significant; nothing if there is no ranking."""
     ranking = comparison.ranking
-    if ranking is None or not comparison.rivals:
+    if ranking is None or ranking.test == "none":
         return ""
     if len(ranking.blocks) == 1:
         return _on_one_function(comparison, ranking.blocks[0])
@@ -51,11 +50,29 @@ def significance(comparison: Comparison) -> str:
 
 def details(comparison: Comparison) -> Iterator[str]:
     """The count function by function; for one algorithm, how often it succeeds."""
+    yield from _feasible_runs(comparison)
     if not comparison.rivals:
         yield from _successes(comparison)
     elif comparison.rank_sums["block"].nunique() > 1:
         yield from _where_pairs_disagree(comparison)
         yield f"Function by function, the rank-sum test finds {_tally(comparison)}."
+
+
+def _result(comparison: Comparison, block: str, treatment: str) -> str:
+    runs = comparison.runs
+    violations = runs["violation"][(runs["block"] == block) & (runs["treatment"] == treatment)]
+    if violations.all():
+        return f"no feasible run, and a mean violation of {number(violations.mean(), '.3g')}"
+    text = f"a mean {comparison.measure} of {number(comparison.means.at[block, treatment])}"
+    if violations.any():
+        text += f" in the {violations.eq(0).sum()} of its {len(violations)} runs that are feasible"
+    return text + " (higher is better)" * bool(comparison.direction)
+
+
+def _feasible_runs(comparison: Comparison) -> Iterator[str]:
+    violations = comparison.runs["violation"][comparison.runs["constrained"]]
+    if not violations.all():
+        yield f"Feasible: {violations.eq(0).sum():,} of {counted(len(violations), 'run')}."
 
 
 def _tally(comparison: Comparison) -> str:
@@ -84,7 +101,7 @@ def _between_two(comparison: Comparison) -> str:
     alpha, (test,) = comparison.settings.alpha, comparison.across_functions.itertuples()
     evidence = f"signed-rank test on the functions' means, p = {p_value(test.p_value)}"
     if test.outcome != "=":
-        better, worse = comparison.treatments[:: 1 if test.outcome == "+" else -1]
+        better, worse = (test.control, test.treatment)[:: 1 if test.outcome == "+" else -1]
         return f"{better} is significantly better than {worse} at α = {alpha:g} ({evidence})."
     text = f"The difference is not significant at α = {alpha:g} ({evidence})."
     if test.differing < fewest_pairs(alpha):

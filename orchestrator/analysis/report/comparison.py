@@ -6,6 +6,8 @@ from functools import cached_property
 import pandas as pd
 
 from orchestrator.analysis import comparisons
+from orchestrator.analysis.formats import blocks_named
+from orchestrator.analysis.order import signs
 from orchestrator.analysis.ranking import Ranking
 from orchestrator.analysis.samples import treatments_of
 
@@ -21,12 +23,14 @@ class Settings:
     digits: int | None = None
     target: float | None = None
     published: tuple[str, ...] = ()
+    curves: str = "median"  # or "mean"
 
 
 class Comparison:
     """Prepared runs of one group, or of all groups. Its files' names begin with `prefix`.
 
     Its `control` is the one asked for, or where that was not run, the best-ranked treatment.
+    `means` are to show, and `keys` to rank by; `sizes` counts the runs.
     """
 
     def __init__(
@@ -42,11 +46,15 @@ class Comparison:
             for block in self.blocks.index
         }
         self.means = comparisons.mean_table(runs)
+        self.keys = comparisons.mean_keys(runs, self.means)
+        self.sizes = (
+            runs.groupby(["block", "treatment"]).size().unstack().reindex_like(self.means).fillna(0)
+        )
         standing = self._standing()
         self.control = control if control is not None and control in standing else standing[0]
         self.rivals = [name for name in treatments_of(runs) if name != self.control]
         self.treatments = [self.control, *self.rivals]
-        self.prominent = list(dict.fromkeys([self.control, *standing]))
+        self.prominent = list(dict.fromkeys([self.control, *standing, *self.rivals]))
 
     def file(self, name: str) -> str:
         return f"{self._prefix}_{name}" if self._prefix else name
@@ -56,10 +64,25 @@ class Comparison:
         measures = set(self.blocks["measure"])
         return "error" if measures == {"error"} else "objective value"
 
+    @property
+    def direction(self) -> str:
+        """What a note must add where higher values are better."""
+        is_raised = signs(self.blocks) < 0
+        if is_raised.all() or not is_raised.any():
+            return " Higher is better." * bool(is_raised.any())
+        return f" Higher is better on {blocks_named(self.blocks[is_raised].reset_index())}."
+
+    @cached_property
+    def ranked_keys(self) -> pd.DataFrame:
+        """The keys that enter the ranking: of the blocks that every credible treatment has."""
+        return self.keys.dropna(axis=1, how="all").dropna()
+
     @cached_property
     def ranking(self) -> Ranking | None:
         """None if no block has every treatment."""
-        return Ranking.from_means(self.means) if len(self.means.dropna()) else None
+        if self.ranked_keys.empty:
+            return None
+        return Ranking.from_means(self.keys[self.ranked_keys.columns])
 
     @property
     def friedman(self) -> Ranking | None:
@@ -81,7 +104,14 @@ class Comparison:
     @cached_property
     def across_functions(self) -> pd.DataFrame:
         alpha, holm = self.settings.alpha, self.settings.holm
-        return comparisons.signed_rank_across_functions(self.runs, self.control, alpha, holm)
+        return comparisons.signed_rank_of_keys(self.keys, self.control, alpha, holm)
+
+    @cached_property
+    def seconds(self) -> pd.DataFrame:
+        """The mean time of a run, with a row for each block and a column for each treatment."""
+        means = self.runs.groupby(["block", "treatment"])["seconds"].mean().unstack()
+        means = means.reindex(index=self.blocks.index, columns=self.treatments)
+        return means.dropna(how="all").dropna(axis=1, how="all")
 
     def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with a row for each block and treatment, with the control first in each block."""
@@ -92,7 +122,7 @@ class Comparison:
         """The treatments, best first. Without a ranking, those that were run most come first."""
         if self.ranking:
             return list(self.ranking.mean_ranks.index)
-        keys = {"lacking": self.means.isna().sum(), "rank": self.means.rank(axis=1).mean()}
+        keys = {"lacking": self.keys.isna().sum(), "rank": self.keys.rank(axis=1).mean()}
         return list(pd.DataFrame(keys).sort_values(list(keys)).index)
 
 

@@ -6,15 +6,24 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.analysis import comparisons
+from orchestrator.analysis.doubts import doubts, infeasible_problems
 from orchestrator.analysis.escaping import distinct_slugs
 from orchestrator.analysis.formats import counted, listed
-from orchestrator.analysis.report import answer, function_tables, notices, ranking_tables, solutions
+from orchestrator.analysis.report import (
+    answer,
+    cautions,
+    function_tables,
+    notices,
+    ranking_tables,
+    solutions,
+)
 from orchestrator.analysis.report.comparison import Comparison, Settings
 from orchestrator.analysis.report.conditions import setup_tables
+from orchestrator.analysis.report.constraints import feasibility_table
 from orchestrator.analysis.report.published import published_tables
 from orchestrator.analysis.report.selection import Selection
 from orchestrator.analysis.report.systems import Roots
-from orchestrator.analysis.samples import measured
+from orchestrator.analysis.samples import has_result, measured
 from orchestrator.analysis.table import Table
 from problems.errors import InputError
 
@@ -50,6 +59,7 @@ class Section:
         self.details = [
             function_tables.summary_table(comparison, summary),
             *function_tables.objective_table(comparison),
+            *feasibility_table(comparison),
             *function_tables.seed_table(comparison),
         ]
         self.costs = [
@@ -78,7 +88,7 @@ class Report:
     ) -> None:
         runs, failures = selection.of(runs, failures)
         runs = measured(runs, settings.floor, settings.digits)
-        valueless, runs = runs[runs["value"].isna()], runs[runs["value"].notna()]
+        valueless, runs = runs[~has_result(runs)], runs[has_result(runs)]
         if runs.empty:
             raise InputError("None of the chosen runs has an error or a best value.")
         control = settings.control and comparisons.find_treatment(runs, settings.control)
@@ -94,13 +104,25 @@ class Report:
         has_overall = groups and self.whole.rivals
         self.overall = [Section(self.whole, is_overall=True)] if has_overall else []
         self.setup = list(setup_tables(self.whole))
-        self.notices = [
-            *(text for s in self.groups for text in solutions.bound_warnings(s.comparison)),
+        compared = [section.comparison for section in self.groups]
+        self.warnings = [
+            *doubts(runs),
+            *notices.of_stored(runs),
+            *(text for group in compared for text in solutions.bound_warnings(group)),
             *notices.of_failures(failures),
             *notices.of_valueless(valueless),
-            *notices.of_runs(self.whole, [section.comparison for section in self.groups]),
+            *notices.of_doubtful(runs),
+        ]
+        self.notes = [
+            *notices.of_runs(self.whole, compared),
+            *(text for group in compared for text in cautions.about(group)),
             *self._unmatched_papers(),
         ]
+
+    @property
+    def notices(self) -> list[str]:
+        """The `warnings`, of what may make a figure wrong, and then the `notes`."""
+        return self.warnings + self.notes
 
     @property
     def title(self) -> str:
@@ -140,7 +162,10 @@ class Report:
             found += (text if own is whole else f"{own.title}: {text}" for text in section.findings)
         # Someone who fits one model or solves one system asks for the solution, not for a ranking.
         is_solving = is_one_function or not whole.rivals
-        return [text for text in (found + ranked if is_solving else ranked + found) if text]
+        texts = found + ranked if is_solving else ranked + found
+        if whole.runs["violation"].all():
+            texts = [*infeasible_problems(whole.runs), *texts]
+        return [text for text in texts if text]
 
     def friedman(self) -> dict[str, Any]:
         """The content of friedman.json."""

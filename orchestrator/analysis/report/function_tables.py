@@ -1,18 +1,18 @@
 """The tables with a row for each function: errors, tests, success and time."""
 
-import math
 from collections.abc import Iterator
 
 import pandas as pd
 
 from orchestrator.analysis import comparisons
-from orchestrator.analysis.formats import MISSING, counted, mean_and_sd, number, p_value, scientific
+from orchestrator.analysis.formats import MISSING, counted, number, p_value, sample_text, scientific
 from orchestrator.analysis.report.cells import (
     Column,
     long_table,
     lowest,
     sign,
     signs_explained,
+    winners,
 )
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.table import Cell, Row, Table
@@ -27,23 +27,23 @@ def means_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
     """A paper's main table: mean ± SD, with each rival's sign and their totals."""
     keys = ["block", "treatment"]
     cells = summary.merge(comparison.rank_sums[[*keys, "outcome"]], on=keys, how="left")
-    best = comparison.means.eq(comparison.means.min(axis=1), axis=0) & (comparison.means < math.inf)
-    best = best.mul(comparison.means.count(axis=1) > 1, axis=0)
     shown = {}
-    for cell in cells.itertuples():
-        text = mean_and_sd(cell.mean, cell.sd, _digits(comparison))
-        text += "" if pd.isna(cell.outcome) else f" {sign(cell.outcome)}"
-        shown[cell.block, cell.treatment] = Cell(text, bool(best.at[cell.block, cell.treatment]))
+    is_best = winners(comparison, cells, ["mean"])["mean"].tolist()
+    digits = _digits(comparison)
+    for cell, bold in zip(cells.to_dict("records"), is_best, strict=True):
+        outcome = "" if pd.isna(cell["outcome"]) else f" {sign(cell['outcome'])}"
+        shown[cell["block"], cell["treatment"]] = Cell(sample_text(cell, digits) + outcome, bold)
     names = comparison.treatments
     rows: list[Row] = [
         [function, *(shown.get((block, name), MISSING) for name in names)]
         for block, function in comparison.functions.items()
     ]
     wide = cells.pivot(index="block", columns="treatment").reindex(list(comparison.functions))
+    figures = ["mean", "sd", *(name for name in ("feasible", "impossible") if name in summary)]
     data = {"function": list(comparison.functions.values())} | {
         f"{name} {column}": wide[column, name].to_numpy()
         for name in names
-        for column in ("mean", "sd", "outcome")[: 2 if name == comparison.control else 3]
+        for column in figures + ["outcome"] * (name != comparison.control)
     }
     footer: list[Row] = []
     note = _sample_note(comparison, summary)
@@ -52,8 +52,9 @@ def means_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
         note += f" The best mean is in bold. {_rank_sum_note(comparison)}"
         if comparison.ranking:
             ranks = comparison.ranking.mean_ranks
-            cells = [Cell(f"{ranks[name]:.2f}", ranks[name] == ranks.min()) for name in names]
-            footer.append(["Mean rank", *cells])
+            is_first = ranks.eq(ranks.min()) & (len(ranks) > 1)
+            places = ranks.reindex(names).map(lambda rank: number(rank, ".2f"))
+            footer.append(["Mean rank", *(Cell(places[n], is_first.get(n, False)) for n in names)])
     return Table(
         comparison.file("means"),
         f"Mean ± SD of the {comparison.measure}{comparison.where}",
@@ -67,18 +68,25 @@ def means_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
 
 def summary_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
     """Best, worst, median, mean and SD, with the rank-sum test and A12."""
-    columns = _statistic_columns(_digits(comparison))
+    columns = _statistic_columns(summary, _digits(comparison))
     note = _sample_note(comparison, summary)
+    if comparison.runs["violation"].any():
+        note += " A dash stands for an infeasible run."
     if comparison.rivals:
         tests = comparison.rank_sums.drop(columns=comparisons.BLOCK_COLUMNS[2:])
         summary = summary.merge(tests, on=["group", "block", "treatment"], how="left")
+        alpha = comparison.settings.alpha
+        they_disagree = ((tests["p_value"] < alpha) != (tests["p_approximate"] < alpha)).any()
         columns |= _test_columns(comparison) | {"a12": ("A12", "{:.2f}".format)}
+        columns |= {"p_approximate": ("Approximate p", p_value)} if they_disagree else {}
         note += (
             f" The best of each column is in bold. {_rank_sum_note(comparison)} A12 is the chance "
             f"that a run of {comparison.control} beats one of the other, ties counting half."
         )
+        if they_disagree:
+            note += " Where few values differ p is exact; papers print the approximate one."
     title = f"Statistics of the {comparison.measure}"
-    bold = lowest(summary, ["best", "worst", "median", "mean"])
+    bold = winners(comparison, summary, ["best", "worst", "median", "mean"])
     return long_table(comparison, "summary", title, summary, columns, note, bold)
 
 
@@ -89,7 +97,7 @@ def objective_table(comparison: Comparison) -> Iterator[Table]:
         summary = comparisons.summary(runs.assign(value=runs["best_f"], measure="best_f"))
         quantity = "RMSE" if runs["problem"].iloc[0] == "pv" else "residual sum of squares"
         note = "The objective itself, with no optimum subtracted and no floor."
-        columns = _statistic_columns(_FIT_DIGITS)
+        columns = _statistic_columns(summary, _FIT_DIGITS)
         yield long_table(comparison, "objective", f"The {quantity}", summary, columns, note)
 
 
@@ -124,6 +132,10 @@ def success_table(comparison: Comparison) -> Iterator[Table]:
         "runs. ERT, the expected running time, is the evaluations of all runs for each success; "
         "the lowest is in bold."
     )
+    if found["problem"].eq("cec2006").all():
+        found["success_performance"] = found["mean_evaluations"] / found["success_rate"]
+        columns["success_performance"] = ("Success performance", _count)
+        note += " The success performance is the mean evaluations divided by the rate."
     if (found["successes"].gt(0) & found["ert"].isna()).any():
         note += " Costs are known for tracked runs, at their own target and at 1e2, 1e1 … 1e-8."
     title, bold = "Success and its cost", lowest(found, ["ert"])
@@ -132,12 +144,9 @@ def success_table(comparison: Comparison) -> Iterator[Table]:
 
 def time_table(comparison: Comparison) -> Iterator[Table]:
     """The mean seconds of a run."""
-    timed = comparison.runs[comparison.runs["seconds"].notna()]
-    if timed.empty:
+    if comparison.seconds.empty:
         return
-    seconds = timed.pivot_table("seconds", "block", "treatment", sort=False)
-    seconds = seconds[[name for name in comparison.treatments if name in seconds]]
-    seconds.index = seconds.index.map(comparison.functions)
+    seconds = comparison.seconds.rename(index=comparison.functions)
 
     def row(label: str, values: pd.Series) -> Row:
         is_best = values.eq(values.min()) & (values.count() > 1)
@@ -180,8 +189,9 @@ def runs_each(sizes: pd.Series) -> str:
     return f"{fewest}{counted(sizes.max(), 'run')} each"
 
 
-def _statistic_columns(digits: int) -> dict[str, Column]:
-    columns: dict[str, Column] = {"runs": ("Runs", str)}
+def _statistic_columns(summary: pd.DataFrame, digits: int) -> dict[str, Column]:
+    counts = [name for name in ("runs", "feasible", "impossible") if name in summary]
+    columns: dict[str, Column] = {name: (name.capitalize(), str) for name in counts}
     for name, header in _STATISTICS.items():
         columns[name] = header, scientific if name == "sd" else lambda v: scientific(v, digits)
     return columns
@@ -217,4 +227,10 @@ def _rank_sum_note(comparison: Comparison) -> str:
 def _sample_note(comparison: Comparison, summary: pd.DataFrame) -> str:
     floors = [f"{floor:g}" for floor in comparison.blocks["floor"].dropna().unique()]
     level = "each function's floor" if len(floors) > 1 else "".join(floors)
-    return f"{runs_each(summary['runs'])}." + (level and f" Errors below {level} count as 0.")
+    note = f"{runs_each(summary['runs'])}.{comparison.direction}"
+    note += level and f" Errors below {level} count as 0."
+    if comparison.runs["violation"].any():
+        note += " Mean and SD are of the feasible runs; the others rank last, by their violation."
+    if "impossible" in summary:
+        note += " An error below 0 is impossible (†), and its sample is neither ranked nor tested."
+    return note

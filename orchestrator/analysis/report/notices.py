@@ -1,17 +1,21 @@
-"""What a reader must know before trusting the figures: all that is missing, failed or unequal."""
+"""What a reader must know before trusting the figures: what is missing, failed or unequal."""
 
+import importlib
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from orchestrator.analysis.formats import counted, listed
+import algorithms
+from orchestrator.analysis.comparisons import find_treatment
+from orchestrator.analysis.formats import MOST_NAMED, blocks_named, counted, listed
+from orchestrator.analysis.order import keys
 from orchestrator.analysis.report.comparison import Comparison
+from orchestrator.analysis.report.selection import last_asked
 
-_MOST_NAMED = 40
 _LONGEST_REASON = 200
-_NOISE = 1e-9  # the relative difference of two means that is of no practical size
+_OVERRUN = 1.02  # other programs often finish the generation in which the budget ends
 
 
 def of_failures(failures: pd.DataFrame) -> Iterator[str]:
@@ -20,8 +24,8 @@ def of_failures(failures: pd.DataFrame) -> Iterator[str]:
         reasons = own["failure"].str.strip().str.partition("\n")[0].str[:_LONGEST_REASON].unique()
         more = f" (and {counted(len(reasons) - 1, 'other reason')})" if len(reasons) > 1 else ""
         yield (
-            f"{counted(len(own), 'run')} of {treatment} failed, on {_named(own)}. The figures "
-            f"cover finished runs only. Reason: {reasons[0]}{more}"
+            f"{counted(len(own), 'run')} of {treatment} failed, on {blocks_named(own)}. The "
+            f"figures cover finished runs only. Reason: {reasons[0]}{more}"
         )
 
 
@@ -29,49 +33,59 @@ def of_valueless(runs: pd.DataFrame) -> Iterator[str]:
     for treatment, own in runs.groupby("treatment", sort=False):
         yield (
             f"Left out, for lack of a value that can be compared with the others: "
-            f"{counted(len(own), 'run')} of {treatment} on {_named(own)}."
+            f"{counted(len(own), 'run')} of {treatment} on {blocks_named(own)}."
         )
 
 
+def of_stored(runs: pd.DataFrame) -> Iterator[str]:
+    """The doubts that were kept with the runs, each once. Of very many, the commonest."""
+    if "doubts" not in runs:
+        return
+    each = runs[["group", "block", "treatment", "doubts"]].explode("doubts").dropna()
+    counts = each["doubts"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    for text in counts.index[:MOST_NAMED]:
+        own = each[each["doubts"] == text]
+        names = listed(own["treatment"].unique(), 5)
+        yield f"{text} ({counted(len(own), 'run')} of {names} on {blocks_named(own)})"
+    if len(counts) > MOST_NAMED:
+        yield f"{counted(len(counts) - MOST_NAMED, 'more doubt')} are in load_runs' column doubts."
+
+
 def of_runs(whole: Comparison, groups: Sequence[Comparison]) -> Iterator[str]:
-    """All that is wrong or uneven among the runs that are compared."""
+    """All that is uneven among the runs that are compared, and yet makes no figure wrong."""
     yield from _missing(whole, groups)
     yield from _unequal(whole)
     yield from _kept_apart(whole)
     yield from _imports(whole.runs)
-    yield from _doubtful_runs(whole.runs)
-    yield from _weak_tests(groups)
+    yield from _stops(whole)
 
 
-def _named(runs: pd.DataFrame) -> str:
-    """The blocks of these runs, such as "cec2017 D=10 F1 and F5; nist Misra1a"."""
-    blocks = runs.drop_duplicates("block")
-    return "; ".join(
-        f"{group} {listed((b.removeprefix(group).strip() for b in own), _MOST_NAMED)}".strip()
-        for group, own in blocks.groupby("group", sort=False)["block"]
-    )
-
-
-def _blocks_named(whole: Comparison, blocks: Iterable[str]) -> str:
-    return _named(whole.blocks.loc[list(blocks)].reset_index())
+def _some_named(whole: Comparison, blocks: Iterable[str]) -> str:
+    return blocks_named(whole.blocks.loc[list(blocks)].reset_index())
 
 
 def _missing(whole: Comparison, groups: Sequence[Comparison]) -> Iterator[str]:
     lacking = defaultdict(list)
     for treatment in whole.treatments:
-        if blocks := tuple(whole.means.index[whole.means[treatment].isna()]):
+        if blocks := tuple(whole.sizes.index[whole.sizes[treatment] == 0]):
             lacking[blocks].append(treatment)
     for blocks, names in lacking.items():
         verb = "has" if len(names) == 1 else "have"
-        yield f"Missing: {listed(names)} {verb} no runs on {_blocks_named(whole, blocks)}."
+        yield f"Missing: {listed(names)} {verb} no runs on {_some_named(whole, blocks)}."
     if whole.ranking and whole.ranking.left_out:
         yield (
             f"The ranking uses the {len(whole.ranking.blocks)} of "
-            f"{counted(len(whole.blocks), 'function')} that every algorithm has."
+            f"{counted(len(whole.blocks), 'function')} that every algorithm has"
+            + (" possible results on." if whole.runs["impossible"].any() else ".")
         )
     for group in groups:
         if group.control != whole.control and group.rivals:
             yield f"The control{group.where} is {group.control}, since {whole.control} is missing."
+    if (
+        whole.settings.control
+        and find_treatment(whole.runs, whole.settings.control) != whole.control
+    ):
+        yield f"The control is {whole.control}, since {whole.settings.control} cannot be ranked."
 
 
 def _unequal(whole: Comparison) -> Iterator[str]:
@@ -79,7 +93,7 @@ def _unequal(whole: Comparison) -> Iterator[str]:
     usual = counts.mode().max()
     odd = counts[counts != usual].reset_index(name="count")
     for treatment, own in odd.groupby("treatment", sort=False):
-        parts = [f"{count} on {_named(blocks)}" for count, blocks in own.groupby("count")]
+        parts = [f"{count} on {blocks_named(blocks)}" for count, blocks in own.groupby("count")]
         yield f"Unequal numbers of runs: most have {usual}, but {treatment} has {'; '.join(parts)}."
 
 
@@ -89,8 +103,9 @@ def _kept_apart(whole: Comparison) -> Iterator[str]:
         if (count := own["treatment"].nunique()) > 1:
             yield (
                 f"{algo} comes in {count} variants, which are kept apart: "
-                f"{listed(own['treatment'].unique(), _MOST_NAMED)}."
+                f"{listed(own['treatment'].unique(), MOST_NAMED)}."
                 + _newest(own, "algo_revision", "treatment")
+                + _changes(own)
             )
     repeated = runs[
         runs.groupby(["problem", "function", "dim"], dropna=False)["block"].transform("nunique") > 1
@@ -98,7 +113,7 @@ def _kept_apart(whole: Comparison) -> Iterator[str]:
     for _, own in repeated.groupby(["problem", "dim"], dropna=False, sort=False):
         yield (
             "The same function was run under different conditions, which are kept apart: "
-            f"{listed(own['group'].unique(), _MOST_NAMED)}. The overall ranking counts each as a "
+            f"{listed(own['group'].unique(), MOST_NAMED)}. The overall ranking counts each as a "
             "function of its own, though they are not independent."
             + _newest(own, "problem_revision", "group")
         )
@@ -110,8 +125,24 @@ def _newest(runs: pd.DataFrame, revision: str, label: str) -> str:
         return ""
     if runs.groupby("function" if label == "group" else "algo")[revision].nunique().max() < 2:
         return ""
-    newest = runs.at[runs["started"].idxmax(), label]
+    newest = runs.at[last_asked(runs, revision).idxmax(), label]
     return f" The code or data changed. The newest is {newest}; revisions=latest drops the older."
+
+
+def _changes(runs: pd.DataFrame) -> str:
+    """Why a built-in algorithm's revisions differ, as its module tells."""
+    algo = runs["algo"].iloc[0]
+    revisions = [
+        int(r) for r in runs.get("algo_revision", pd.Series()).unique() if str(r).isdecimal()
+    ]
+    if len(revisions) < 2 or algo not in algorithms.names():
+        return ""
+    changes = getattr(importlib.import_module(f"algorithms.builtin.{algo}"), "CHANGES", {})
+    return "".join(
+        f" In revision {revision}, {text.rstrip('.')}."
+        for revision, text in sorted(changes.items())
+        if min(revisions) < revision <= max(revisions)
+    )
 
 
 def _imports(runs: pd.DataFrame) -> Iterator[str]:
@@ -122,11 +153,11 @@ def _imports(runs: pd.DataFrame) -> Iterator[str]:
         )
     for digits, own in runs.groupby("rounded_to"):
         yield (
-            f"All values on {_named(own)} are rounded to {digits:.0f} significant digits, so that "
-            "the tests compare them at one precision."
+            f"All values on {blocks_named(own)} are rounded to {digits:.0f} significant digits, "
+            "so that the tests compare them at one precision."
         )
-    untraced = runs["curve"].isna()
-    if untraced.any() and not untraced.all():
+    untraced = runs["curve"].isna() & (runs["violation"] == 0)
+    if untraced.any() and runs["curve"].notna().any():
         names = list(runs["treatment"][untraced].unique())
         yield (
             f"The convergence curves lack {counted(untraced.sum(), 'run')} of {listed(names)} "
@@ -134,43 +165,42 @@ def _imports(runs: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _doubtful_runs(runs: pd.DataFrame) -> Iterator[str]:
-    for treatment, own in runs[runs["value"] == math.inf].groupby("treatment", sort=False):
+def of_doubtful(runs: pd.DataFrame) -> Iterator[str]:
+    """Runs that are counted, though something is wrong with them."""
+    for treatment, own in runs[keys(runs) == math.inf].groupby("treatment", sort=False):
         yield (
-            f"{counted(len(own), 'run')} of {treatment} found no finite value, on {_named(own)}. "
-            "Such runs rank worst, and make the mean infinite."
+            f"{counted(len(own), 'run')} of {treatment} found no finite value, on "
+            f"{blocks_named(own)}. Such runs rank worst, and make the mean infinite."
         )
     is_repeat = runs.duplicated(["treatment", "block", "seed"]) & runs["seed"].notna()
     for treatment, own in runs[is_repeat].groupby("treatment", sort=False):
         yield (
-            f"{treatment} has seeds with more than one result, on {_named(own)}. All are counted, "
-            "but not paired by seed. If they are different algorithms, give them different names."
+            f"{treatment} has seeds with more than one result, on {blocks_named(own)}. All are "
+            "counted, but not paired by seed. If they are different algorithms, give them "
+            "different names."
+        )
+    is_over = runs["evaluations"] > _OVERRUN * runs["budget"].astype(float)
+    for treatment, own in runs[is_over].groupby("treatment", sort=False):
+        yield (
+            f"{counted(len(own), 'run')} of {treatment} took more evaluations than the budget, up "
+            f"to {own['evaluations'].max():,.0f}, on {blocks_named(own)}. That favours it."
+        )
+
+
+def _stops(whole: Comparison) -> Iterator[str]:
+    runs = whole.runs
+    is_short = runs["stop"].eq("returned") & (
+        runs["evaluations"] < runs["budget"].astype(float) / 2
+    )
+    for treatment, own in runs[is_short & bool(whole.rivals)].groupby("treatment", sort=False):
+        yield (
+            f"{counted(len(own), 'run')} of {treatment} ended by themselves with over half the "
+            f"budget left, on {blocks_named(own)}. It is compared with runs that could use it all."
         )
     stopped = runs[(runs["measure"] == "error") & (runs["floor"].fillna(0) < runs["target"])]
     if len(stopped := stopped[stopped["value"] < stopped["target"]]):
         yield (
-            f"Runs on {_named(stopped)} were stopped at their target, which lies above the floor. "
-            "Differences below the target are accidents of that stop; floor=<target> ties them."
+            f"Runs on {blocks_named(stopped)} were stopped at their target, which lies above the "
+            "floor. Differences below the target are accidents of that stop; floor=<target> ties "
+            "them."
         )
-
-
-def _weak_tests(groups: Sequence[Comparison]) -> Iterator[str]:
-    for group in groups:
-        tests = group.rank_sums
-        if len(few := tests[~tests["enough_runs"].astype(bool)]):
-            where = group.where if len(few) == len(tests) else f" on {_named(few)}"
-            yield (
-                f"Too few runs{where}: no rank-sum test of {group.control} against "
-                f"{listed(few['treatment'].unique())} can reach α = {group.settings.alpha:g}, so "
-                "its sign is = whatever the values."
-            )
-        decided, means = tests[tests["outcome"] != "="], group.means.replace(math.inf, math.nan)
-        is_noise = [
-            math.isclose(means.at[block, group.control], means.at[block, rival], rel_tol=_NOISE)
-            for block, rival in zip(decided["block"], decided["treatment"], strict=True)
-        ]
-        if any(is_noise):
-            yield (
-                f"On {_named(decided[is_noise])}, means that differ significantly agree to 9 "
-                "digits, so the difference is of no practical size. digits=8 ties such values."
-            )

@@ -26,6 +26,7 @@ _HEADERS = {
     **{"min": "Best", "max": "Worst", "median": "Median", "mean": "Mean", "sd": "SD"},
     **{"successes": "Successes", "mean_evaluations": "Mean evaluations", "sd_percent": "SD, %"},
     **{"mean_digits": "Digits", "mean_rank": "Mean rank"},
+    **{"min_rank": "Rank by the best", "sd_rank": "Rank by the SD"},
     **{"r_plus": "R+", "r_minus": "R−", "p_value": "p"},
 }
 _FORMATS = {
@@ -53,6 +54,11 @@ def _matching(comparison: Comparison, figures: pd.DataFrame) -> pd.DataFrame:
     is_mean = problem_options(blocks.iloc[0].get("problem_options")).get("variant") == "mean"
     fits = figures["suite"].isin(blocks["problem"]) & (figures["budget"].notna() == is_mean)
     figures = figures[fits & (figures["dim"].isna() | figures["dim"].isin(blocks["dim"].dropna()))]
+    figures = figures[figures["statistic"].isin(list(_HEADERS))]
+    if "target" in figures:
+        figures = figures[
+            figures["target"].isna() | figures["target"].isin(blocks["target"].dropna())
+        ]
     keys = ["function", "budget"] if is_mean else ["function"]
     of_suite = figures[figures["function"] == _SUITE].assign(block=_SUITE)
     return pd.concat([blocks[["block", *keys]].merge(figures, on=keys), of_suite])

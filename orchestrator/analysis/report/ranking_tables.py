@@ -30,6 +30,8 @@ def ranking_table(comparison: Comparison, ranking: Ranking, name: str, title: st
         "mean_rank": ("Mean rank", "{:.4f}".format),
     }
     note = f"By the mean {comparison.measure} on {counted(len(ranking.blocks), 'function')}."
+    if comparison.runs["violation"].any():
+        note += " A larger share of feasible runs comes first, then a smaller mean violation."
     if len(ranking.blocks) == 1:
         note += " A test over functions needs more than one."
     elif ranking.test == "signed-rank":
@@ -68,7 +70,7 @@ def overall_tests(comparison: Comparison) -> Iterator[Table]:
     """The ranking, and the control against each rival over all their functions."""
     if not comparison.rivals:
         return
-    if comparison.ranking:
+    if comparison.ranking and comparison.ranking.test != "none":
         yield ranking_table(comparison, comparison.ranking, "friedman", "Mean ranks")
     tests = comparison.across_functions
     if tests.empty or len(comparison.blocks) == 1:

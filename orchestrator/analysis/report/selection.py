@@ -21,7 +21,8 @@ _REVISIONS = {
 class Selection:
     """`wanted` lists the values to keep of `algo` or of other columns, such as `dim`.
 
-    With `latest`, only the revision of each algorithm and problem that was run last is kept.
+    With `latest`, only the revision of each algorithm and problem that a sweep last asked for
+    is kept.
     """
 
     wanted: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -73,9 +74,16 @@ def _of_algorithms(
     return runs[is_chosen[: len(runs)]], failures[is_chosen[len(runs) :]]
 
 
+def last_asked(runs: pd.DataFrame, revision: str) -> pd.Series:
+    """When a sweep last asked for each run's `algo_revision` or `problem_revision`."""
+    column = revision.replace("revision", "asked")
+    return runs[column].fillna(runs["started"]) if column in runs else runs["started"]
+
+
 def _latest(runs: pd.DataFrame) -> pd.DataFrame:
-    tracked = runs[runs["source"] != "import"].sort_values("started", kind="stable")
+    tracked = runs[runs["source"] != "import"]
     for revision, keys in _REVISIONS.items():
+        tracked = tracked.loc[last_asked(tracked, revision).sort_values(kind="stable").index]
         newest = tracked.groupby(keys, dropna=False)[revision].transform("last")
         runs = runs.drop(tracked.index[tracked[revision] != newest], errors="ignore")
     return runs

@@ -14,4 +14,5 @@ tolerance: default # once ln(worst / best) over the population is below this
 
 experiment: null # in MLflow; null is the problem set's name
 timeout: null # seconds after which a run is failed
+shard: null # 3/10 does the fourth of ten equal parts of the sweep, for job arrays
 max_runs: 1000000 # a larger plan is refused

@@ -16,6 +16,20 @@ class RunSpec:
     protocol: Protocol
     seed: int
 
+    @property
+    def cell(self) -> object:
+        """A key that is equal for runs that differ only in their seeds."""
+        return id(self.algorithm), id(self.problem), self.protocol
+
+    @property
+    def size(self) -> int:
+        """Evaluations × dimension: all that is known of the run's cost beforehand."""
+        return self.protocol.budget * self.problem.dim
+
+    @property
+    def is_users_own(self) -> bool:
+        return self.problem.is_users_own or self.algorithm.name == "python"
+
 
 @dataclass(frozen=True, slots=True)
 class RunResult:

@@ -34,21 +34,23 @@ def main(arguments: list[str]) -> int:
             raise unknown("group", group, _TITLES)
         files = catalogue.options(group)
         width = max(map(len, files), default=0)
-        entries = [_entry(name.ljust(width), file) for name, file in files.items()]
+        lacking = catalogue.uninstalled(group)
+        entries = [_entry(name.ljust(width), f, lacking.get(name)) for name, f in files.items()]
         sections.append("\n".join([_TITLES[group], "", *entries]))
     print("\n\n".join(sections))
     return 0
 
 
-def _entry(name: str, file: Path) -> str:
+def _entry(name: str, file: Path, lacking: str | None) -> str:
     """The file's opening comment, and below it its keys. Reading YAML imports no kernel."""
     try:
         text = file.read_text(encoding="utf-8-sig")
         values = dict(yaml.load(text, yaml.BaseLoader) or {})  # every value stays text
-    except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
+    except (OSError, ValueError, TypeError, RecursionError, yaml.YAMLError) as error:
         raise InputError(f"{file} is no YAML file of keys and values: {error}") from None
     first = text.partition("\n")[0]
     summary = first.removeprefix("#").strip() if first.startswith("#") else str(file)
+    summary += f" ({lacking} is not installed)" if lacking else ""
     keys = [f"{key}={_flow(v)}" for key, v in values.items() if key not in ("name", "defaults")]
     indent = " " * (len(name) + 4)
     lines = textwrap.wrap(" ".join(keys), 100, initial_indent=indent, subsequent_indent=indent)

@@ -41,6 +41,7 @@ Keys
                            cluster.address; inline: no Ray, for debuggers (local)
   cluster.workers          how many runs at once (one for each CPU)
   timeout                  seconds after which a run is failed (none)
+  shard                    3/10 does the fourth of ten equal parts, for job arrays (all)
   max_runs                 a larger plan is refused (1000000)
 
 Flags, anywhere on the line
@@ -63,16 +64,25 @@ def main(arguments: list[str]) -> int:
         listed = "\n".join(f"  {name:<10} {c.summary}" for name, c in commands().items())
         print(f"{USAGE.replace('{commands}', listed)}\n{_choices(Catalogue(parsed.config_dirs))}")
         return 0
-    grid = Grid(parsed.overrides, parsed.config_dirs, parsed.config_name)
+    grid = Grid(
+        parsed.overrides,
+        parsed.config_dirs,
+        parsed.config_name,
+        parsed.multirun or bool(parsed.cfg),
+    )
+    grid.note_repeats()
     if parsed.cfg:
         print(_config_text(grid, parsed), end="")
         return 0
-    if not parsed.multirun:
+    if not grid.is_multirun:
         grid.refuse_sweeps("add -m to run every value.")
 
     from orchestrator.config.plan import plan_grid
 
     plan = plan_grid(grid)
+    if not plan.specs:
+        print("Nothing to do: the sweep has fewer runs than shards, and none is in this one.")
+        return 0
 
     from orchestrator.sweep import run_sweep
 

@@ -47,4 +47,6 @@ def parse_arguments(arguments: list[str]) -> Arguments:
     for word in overrides:
         if word.startswith("-"):
             raise InputError(f"{unknown('flag', word, _FLAGS)} Settings are written key=value.")
+    if (flags.resolve or flags.package) and not flags.cfg:
+        raise InputError("--resolve and --package only show the config: add --cfg job.")
     return Arguments(overrides, **vars(flags))

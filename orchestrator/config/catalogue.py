@@ -1,6 +1,8 @@
 """The YAML files that Hydra can choose from: ours in conf/, and users' in their own folders."""
 
+import re
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 
 from problems.errors import InputError, unknown
@@ -8,6 +10,7 @@ from problems.errors import InputError, unknown
 # By path, since `import conf` could find a folder of the user's.
 CONF = Path(__file__).resolve().parents[2] / "conf"
 BUILT_IN_GROUPS = ("algo", "problem", "cluster", "tracking")
+_NEEDS = re.compile(r"^# needs: (\w+)$", re.MULTILINE)
 
 
 class Catalogue:
@@ -36,8 +39,19 @@ class Catalogue:
         return found
 
     def complete_options(self, group: str) -> list[str]:
-        """The options that run as they are, with no file or formula still to be given."""
-        return [name for name, file in self.options(group).items() if not needs_input(file)]
+        """What `glob(*)` takes: options that run as they are, but no other library's algorithm."""
+        uninstalled = self.uninstalled(group)
+        return [
+            name
+            for name, file in self.options(group).items()
+            if not (needs_input(file) or name in uninstalled)
+            and not (group == "algo" and needed_module(file))
+        ]
+
+    def uninstalled(self, group: str) -> dict[str, str]:
+        """The options that need a module which is missing here, each with that module."""
+        needs = {name: needed_module(file) for name, file in self.options(group).items()}
+        return {name: module for name, module in needs.items() if module and not find_spec(module)}
 
     def home_of(self, config_name: str) -> Path:
         """The first folder that holds a whole config of this name."""
@@ -62,3 +76,9 @@ class Catalogue:
 def needs_input(file: Path) -> bool:
     lines = file.read_text(encoding="utf-8", errors="replace").splitlines()
     return any("???" in line.partition("#")[0] for line in lines)
+
+
+def needed_module(file: Path) -> str | None:
+    """The optional library that a file names in a line such as `# needs: cma`."""
+    match = _NEEDS.search(file.read_text(encoding="utf-8", errors="replace"))
+    return match[1] if match else None

@@ -4,73 +4,104 @@ Hydra composes each choice of config groups. That takes 80 ms, so plain values a
 result, by Hydra's rules, without composing again.
 """
 
-import contextlib
 import copy
 import dataclasses
-import json
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-from hydra import compose, initialize_config_dir
-from hydra.errors import HydraException
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from orchestrator.config.catalogue import CONF, Catalogue
+from orchestrator.config.catalogue import BUILT_IN_GROUPS, CONF, Catalogue
+from orchestrator.config.composing import Composer, Config, flattened, interpolated
 from orchestrator.config.overrides import Override, parse_override
-from problems.errors import InputError, unknown
+from problems.errors import InputError, note, unknown, warn
 
-Config = dict[str, Any]
 Point = Mapping[str, Any]  # a value for each swept key
 
-_WHOLE_SWEEP_KEYS = ("cluster", "tracking", "timeout", "max_runs")
-# By choice of groups. Unlike users' files, ours do not change while a process lives.
-_OUR_CONFIGS: dict[tuple[str, ...], Config] = {}
+_WHOLE_SWEEP_KEYS = ("cluster", "tracking", "timeout", "max_runs", "shard")
+_MODES = {"hydra.mode=RUN": False, "hydra.mode=MULTIRUN": True}
 
 
 class Grid:
-    """`axes` holds the values of each swept key, and `config` gives the config at a point."""
+    """`axes` holds the values of each swept key, and `config` gives the config at a point.
+
+    `multirun` is Hydra's -m, without which a sweep that is saved in a YAML file is not used.
+    """
 
     def __init__(
         self,
         overrides: Sequence[str],
         config_dirs: Sequence[str | Path] = (),
         config_name: str = "config",
+        multirun: bool = True,
     ) -> None:
         self._catalogue = Catalogue(config_dirs)
-        self._config_name = config_name.removesuffix(".yaml")
-        self._home = self._catalogue.home_of(self._config_name)
-        is_ours = self._config_name == "config" and not self._catalogue.user_folders
-        self._composed = _OUR_CONFIGS if is_ours else {}
-        latest = {override.key: override for override in map(parse_override, overrides)}
-        self._overrides = [self._checked(override) for override in latest.values()]
-        self._groups = [o for o in self._overrides if self._catalogue.is_group(o.key)]
-        self._values = [o for o in self._overrides if not self._catalogue.is_group(o.key)]
-        self.axes = {o.key: o.choices for o in self._overrides if o.is_sweep}
+        self._composer = Composer(self._catalogue, config_name)
+        self._typed = [parse_override(text) for text in overrides if text not in _MODES]
+        self._take(self._typed)
+        self._saved: list[str] = []
+        is_multirun = False
+        if self._catalogue.user_folders:
+            fixed = [_choice(o, o.choices[0]) for o in self._groups.values() if not o.is_sweep]
+            base = self._composer(*fixed)
+            self._saved, is_multirun = base.sweep, base.is_multirun
+        modes = [is_multirun, *(_MODES[text] for text in overrides if text in _MODES)]
+        self.is_multirun = multirun or modes[-1]
+        if self._saved and self.is_multirun:
+            self._take([*map(parse_override, self._saved), *self._typed])
+        elif self._saved:
+            note("The sweep in hydra.sweeper.params is left out, as in Hydra. Add -m to run it.")
 
     def refuse_sweeps(self, cure: str) -> None:
-        for override in self._overrides:
+        for override in self._overrides.values():
             if override.is_sweep:
                 raise InputError(f"{override.text} is a sweep: {cure}")
+
+    def note_repeats(self) -> None:
+        """Say so where a key is given twice, since only the last counts."""
+        first: dict[str, str] = {}
+        for override in self._typed:
+            axis = self._axis(override)
+            last = self._overrides[axis].text
+            if first.setdefault(axis, override.text) != last:
+                note(
+                    f"{override.key} is given more than once, and only {last} counts. A sweep is "
+                    f"-m {override.key}=a,b, without braces."
+                )
 
     def is_group(self, key: str) -> bool:
         return self._catalogue.is_group(key)
 
     def config(self, point: Point) -> Config:
         """The config as plain data, not yet resolved. Axes left out take their first value."""
-        chosen = {o.key: point.get(o.key, o.choices[0]) for o in self._overrides}
+        chosen = {axis: point.get(axis, o.choices[0]) for axis, o in self._overrides.items()}
         config = copy.deepcopy(self._with_groups(chosen))
-        for override in self._values:
-            _apply(
-                override, copy.deepcopy(chosen[override.key]), config, self._open(config, chosen)
-            )
+        for axis, override in self._overrides.items():
+            if axis not in self._groups:
+                _doubt_renaming(override, chosen[axis], config)
+                _apply(override, copy.deepcopy(chosen[axis]), config, self._open(config, chosen))
         return config
 
+    def _take(self, overrides: Iterable[Override]) -> None:
+        latest = {self._axis(override): override for override in overrides}
+        self._overrides = {axis: self._checked(override) for axis, override in latest.items()}
+        self._groups = {a: o for a, o in self._overrides.items() if self._chooses_file(o)}
+        self.axes = {axis: o.choices for axis, o in self._overrides.items() if o.is_sweep}
+
+    def _axis(self, override: Override) -> str:
+        """`+experiment=file` and `experiment=name` may stand side by side."""
+        is_users_group = override.key not in BUILT_IN_GROUPS and self._chooses_file(override)
+        return f"{override.key}/" if is_users_group else override.key
+
+    def _chooses_file(self, override: Override) -> bool:
+        """A folder `experiment/` is a habit of Hydra's users, and we have a key of that name."""
+        key = override.key
+        if key != "experiment" or override.prefix in ("+", "~") or override.glob:
+            return self.is_group(key)
+        files = self._catalogue.options(key)
+        return bool(files) and any(str(choice) in files for choice in override.choices[:1000])
+
     def _checked(self, override: Override) -> Override:
-        key, is_group = override.key, self._catalogue.is_group(override.key)
+        key, is_group = override.key, self._chooses_file(override)
         if key.replace("/", ".").split(".")[0] == "hydra":
             raise InputError(
                 f"{override.text}: Hydra only composes the config here, so its own settings have "
@@ -87,6 +118,9 @@ class Grid:
             options = self._catalogue.complete_options(key)
             if not (matches := override.glob.filter(options)):
                 raise InputError(f"{override.text} matches none of: {', '.join(options)}.")
+            for name, module in self._catalogue.uninstalled(key).items():
+                if key != "algo" and override.glob.filter([name]):
+                    note(f"{override.text} leaves out {name}, since {module} is not installed.")
             return dataclasses.replace(override, choices=matches)
         if is_group and override.prefix != "~":
             for option in override.choices:
@@ -97,24 +131,18 @@ class Grid:
         return override
 
     def _with_groups(self, chosen: Point) -> Config:
-        choices = {
-            o.key: f"~{o.key}" if o.prefix == "~" else f"{o.prefix}{o.key}='{chosen[o.key]}'"
-            for o in self._groups
-        }
-        if self._catalogue.user_folders or not choices:
-            return self._compose(*choices.values())
+        choices = {o.key: _choice(o, chosen[axis]) for axis, o in self._groups.items()}
+        if self._catalogue.user_folders or len(self._groups.keys() & self.axes.keys()) < 2:
+            composed = self._composer(*choices.values())
+            if composed.sweep != self._saved:
+                raise InputError(
+                    f"With {' '.join(choices.values())}, hydra.sweeper.params changes in "
+                    "mid-sweep. Run one command for each file that has such a sweep."
+                )
+            return composed.config
         # Each of our files fills its own group alone, so 26 × 8 choices take 26 + 8 compositions.
-        parts = {group: self._compose(choice) for group, choice in choices.items()}
+        parts = {group: self._composer(choice).config for group, choice in choices.items()}
         return next(iter(parts.values())) | {g: part.get(g) for g, part in parts.items()}
-
-    def _compose(self, *choices: str) -> Config:
-        if choices not in self._composed:
-            folders = [f"file://{f}" for f in self._catalogue.folders if f != self._home]
-            search = f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}"
-            with _explaining(), initialize_config_dir(str(self._home), version_base="1.3"):
-                composed = compose(self._config_name, [*choices, search])
-                self._composed[choices] = _plain(composed, resolve=False)
-        return self._composed[choices]
 
     def _open(self, config: Config, chosen: Point) -> set[str]:
         """The groups whose keys no file of ours lists, so that what takes them must check them."""
@@ -133,18 +161,22 @@ def resolved(config: Config) -> Config:
     if missing := [key for key, value in flattened(config).items() if value == "???"]:
         needed = " ".join(f"{key}=…" for key in missing)
         raise InputError(f"Give {needed} as well. docs/your-own.md has examples.")
-    if "${" not in repr(config):
-        return config
-    with _explaining():
-        return _plain(OmegaConf.create(config), resolve=True)
+    return interpolated(config) if "${" in repr(config) else config
 
 
-def flattened(node: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in node.items():
-        nested = isinstance(value, dict) and value
-        flat |= flattened(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
-    return flat
+def _choice(override: Override, option: object) -> str:
+    is_removal = override.prefix == "~"
+    return f"~{override.key}" if is_removal else f"{override.prefix}{override.key}='{option}'"
+
+
+def _doubt_renaming(override: Override, value: object, config: Config) -> None:
+    group, _, key = override.key.partition(".")
+    node = config.get(group) if key == "name" and group in ("algo", "problem") else None
+    if isinstance(node, dict) and node.get("name") not in (None, "???", value):
+        warn(
+            f"{group}.name={value} runs {value} with the settings of {node['name']}. For its own, "
+            f"give {group}={value}."
+        )
 
 
 def _apply(override: Override, value: Any, config: Config, open_groups: set[str]) -> None:
@@ -179,18 +211,3 @@ def _unknown_key(key: str, config: Config) -> InputError:
         error = unknown("key", key, keys)
         return InputError(f"With {group}={node['name']}: {error}")
     return unknown("key", key, [*config, *(name for name in flattened(config) if "." in name)])
-
-
-def _plain(config: Any, resolve: bool) -> Any:
-    return OmegaConf.to_container(config, resolve=resolve)
-
-
-@contextlib.contextmanager
-def _explaining() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*Defaults list is missing `_self_`")
-            yield
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
-        reason = str(error).split("Config search path:")[0].strip()
-        raise InputError(f"The config cannot be composed: {reason}") from None

@@ -1,5 +1,6 @@
 """`key=value` arguments in Hydra's grammar, as plain values."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -12,6 +13,9 @@ from hydra.errors import HydraException
 
 from problems import InputError
 
+MOST_NESTED = 40  # Hydra's parser calls itself for each bracket
+
+_QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""", re.DOTALL)
 _ARGUMENT = re.compile(r"(\+\+|\+|~|)([^\W\d][\w./-]*)(?:=(.*))?", re.DOTALL)
 _GRAMMAR = re.compile(r"""[\[\]{}(),'"]""")
 _BARE = re.compile(r"(?!(null|true|false|inf|nan)$)[a-z][\w.-]*", re.ASCII | re.IGNORECASE)
@@ -44,6 +48,9 @@ def parse_override(text: str) -> Override:
     prefix, key, value = match.groups(default="")
     if key == "tracking.uri" and not value.startswith(("'", '"')):
         return Override(text, prefix, key, [None if value == "null" else value])
+    steps = ((sign in "[{(") - (sign in ")}]") for sign in _QUOTED.sub("", value))
+    if max(itertools.accumulate(steps), default=0) > MOST_NESTED:
+        raise InputError(f"The brackets of {key} are nested deeper than the limit, {MOST_NESTED}.")
     try:
         parsed = OverridesParser.create().parse_override(f"key={value}")
     except HydraException as error:

@@ -3,7 +3,8 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,14 +14,16 @@ from orchestrator.config.catalogue import BUILT_IN_GROUPS
 from orchestrator.config.grid import Config, Grid, Point, resolved
 from orchestrator.config.options import experiment_name
 from orchestrator.config.settings import Settings, positive, settings_of
+from orchestrator.config.shard import part_of, shard_of
 from orchestrator.runs import RunSpec
 from orchestrator.tracking.record import identity
-from problems.errors import InputError, unknown
+from problems.errors import InputError, note, unknown
 from problems.problem import checked_seed
 
 _STOP_RULES = ("budget", "target", "tolerance")
 _KEYS = (*BUILT_IN_GROUPS, "seed", *_STOP_RULES, "experiment", "timeout", "max_runs")
 _CHOOSING_FUNCTIONS = ["problem", "problem.functions"]
+_MAY_READ_SEED = re.compile(r"\$\{[^}]*(seed|\$\{)")
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ def plan_grid(grid: Grid) -> Plan:
     first = cells.config({})
     settings = settings_of(first)
     checked_seed(first["seed"])
+    shard = shard_of(first.get("shard"))
     _check_size(cells, int(positive("max_runs", first["max_runs"])))
 
     # A bad value is nearly always bad by itself, and so shows before the whole grid is walked.
@@ -45,24 +49,37 @@ def plan_grid(grid: Grid) -> Plan:
         cells.runs(cells.config({key: values[-1]}))
 
     axes = dict(grid.axes)
-    # Seeds change nothing else, unless a value refers to ${seed}.
-    refers_to_seed = any("seed}" in repr(grid.config(point)) for point in _along_groups(grid))
-    swept_seeds = [] if refers_to_seed else [checked_seed(seed) for seed in axes.pop("seed", ())]
-
-    seeds_of: dict[tuple[str, str], tuple[RunSpec, dict[int, None]]] = {}
+    swept_seeds = dict.fromkeys(map(checked_seed, axes.pop("seed", ())))
+    seeds_of: dict[tuple[str, str], tuple[RunSpec, Mapping[int, None]]] = {}
     for point in _points(axes):
-        config = cells.config(point)
-        if settings_of(config) != settings:
-            raise InputError("cluster, tracking and timeout must be the same for a whole sweep.")
-        seeds = dict.fromkeys(swept_seeds or [checked_seed(config["seed"])])
-        for run in cells.runs(config):
-            seeds_of.setdefault((run.experiment, identity(run)), (run, {}))[1].update(seeds)
+        for config, seeds in _over_seeds(cells, point, swept_seeds):
+            if settings_of(config) != settings or shard_of(config.get("shard")) != shard:
+                raise InputError(
+                    "cluster, tracking, timeout and shard must be the same for a whole sweep."
+                )
+            for run in cells.runs(config):
+                key = run.experiment, identity(run)
+                run, earlier = seeds_of.get(key, (run, None))
+                seeds_of[key] = run, {**earlier, **seeds} if earlier else seeds
+    _note_small_budget(run for run, _ in seeds_of.values())
     specs = [
         RunSpec(run.experiment, run.algorithm, run.problem, run.protocol, seed)
         for run, seeds in seeds_of.values()
         for seed in seeds
     ]
-    return Plan(specs, settings)
+    return Plan(part_of(specs, *shard) if shard else specs, settings)
+
+
+def _over_seeds(
+    cells: "_Cells", point: Point, seeds: Mapping[int, None]
+) -> Iterator[tuple[Config, Mapping[int, None]]]:
+    """A point's configs with their seeds. All seeds share one, unless a value follows the seed."""
+    if seeds and _MAY_READ_SEED.search(repr(cells.grid.config(point))):
+        for seed in seeds:
+            yield cells.config({**point, "seed": seed}), {seed: None}
+    else:
+        config = cells.config(point)
+        yield config, seeds or {checked_seed(config["seed"]): None}
 
 
 class _Cells:
@@ -75,9 +92,10 @@ class _Cells:
 
     def config(self, point: Point) -> Config:
         unresolved = self.grid.config(point)
-        for key in unresolved.keys() - _KEYS:
-            if "${" + key not in repr(unresolved):  # else it is a variable of the user's
-                raise unknown("key", key, _KEYS)
+        for key in unresolved.keys() - {*_KEYS, "shard"}:
+            # A key that some value refers to is a variable of the user's.
+            if not re.search(rf"\$\{{[^}}]*\b{re.escape(str(key))}\b", repr(unresolved)):
+                raise unknown("key", key, [*_KEYS, "shard"])
         config = resolved(unresolved)
         for key in _KEYS:
             if key not in config or (key in BUILT_IN_GROUPS and not isinstance(config[key], dict)):
@@ -96,6 +114,7 @@ class _Cells:
         algorithm = self._algorithms[repr(node)]
         rules = {rule: config[rule] for rule in _STOP_RULES if config[rule] != "default"}
         if config["budget"] is None:
+            note("A run needs a budget, so budget=null keeps that of the problem set.")
             del rules["budget"]
         runs = []
         for problem in self.problems(config):
@@ -133,10 +152,16 @@ def _points(axes: Mapping[str, Sequence[Any]]) -> Iterator[Point]:
     return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
 
 
-def _along_groups(grid: Grid) -> Iterator[Point]:
-    yield {}
-    for key in filter(grid.is_group, grid.axes):
-        yield from ({key: option} for option in grid.axes[key])
+def _note_small_budget(runs: Iterable[RunSpec]) -> None:
+    for run in runs:
+        population = run.algorithm.resolved(run.problem.dim).get("population")
+        if isinstance(population, int) and run.protocol.budget <= population:
+            note(
+                f"budget={run.protocol.budget} ends within the first population of "
+                f"{run.algorithm.label}, {population:,} points, so its runs only sample at "
+                "random. Raise budget, or lower algo.population."
+            )
+            return
 
 
 def _named(group: str, node: Config) -> tuple[str, dict[str, Any]]:

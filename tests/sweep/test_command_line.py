@@ -51,6 +51,12 @@ import problems
         ("~seed", ["lacks `seed`"]),
         ("seed=${nothing}", ["nothing"]),
         ("hydra.run.dir=x", ["no effect"]),
+        ("shard=10/10", ["counted from 0"]),
+        ("shard=3", ["<part>/<parts>"]),
+        ("-m shard=0/2,1/2", ["one value"]),
+        pytest.param(f"problem.functions={'[' * 3000}1{']' * 3000}", ["limit, 40"], id="nested"),
+        pytest.param(f"""'seed="{"${a." * 300}b{"}" * 300}"'""", ["40 deep"], id="nested text"),
+        ("algo=de --resolve", ["--cfg job"]),
         ("algo = de", ["key=value"]),
         ("--multi", ["--multirun"]),
         ("--seed 3", ["key=value"]),
@@ -68,6 +74,31 @@ def test_bad_input_gets_one_message_and_leaves_nothing(call, project, line, word
     assert ended.stderr.count("Error:") == 1
     assert [word for word in words if word not in ended.stderr] == []
     assert not list(project.folder.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("seed=0 seed=1 seed=2", "Note: seed is given more than once, and only seed=2 counts"),
+        (
+            "problem.name=cec2014",
+            "Warning: problem.name=cec2014 runs cec2014 with the settings of cec2017",
+        ),
+        ("algo=lshade budget=150", "Note: budget=150 ends within the first population of lshade"),
+        ("budget=null", "Note: A run needs a budget"),
+        ("--config-dir whole", "config.yaml is not read"),
+        ("--config-dir . --config-name study", "Put `_self_` last"),
+    ],
+)
+def test_a_slip_that_would_pass_unseen_is_pointed_out(call, project, line, words):
+    project.write("whole/config.yaml", "seed: 7")
+    project.write("study.yaml", "defaults: [_self_, config]\nseed: 7")
+    assert call(*line.split(), "shard=99/100", "problem.functions=[1]").stderr.count(words) == 1
+
+
+def test_a_clean_line_gets_no_remark(call):
+    ended = call("-m", "algo=de,lshade", "seed=0,1", "problem.functions=[1]", "shard=99/100")
+    assert (ended.stderr, ended.stdout[:14]) == ("", "Nothing to do:")
 
 
 def test_bad_input_is_refused_within_three_seconds(project):

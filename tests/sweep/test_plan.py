@@ -85,20 +85,37 @@ def test_whatever_decides_a_result_changes_the_identity():
     assert len({identities(change)[0] for change in changes}) == len(changes)
 
 
-def test_glob_takes_all_that_needs_no_input():
-    assert sorted(Grid(["algo=glob(*)"]).axes["algo"]) == sorted(algorithms.names())
-    assert Grid(["problem=glob(*,exclude=cec*)"]).axes["problem"] == [
-        "classic",
-        "fm",
-        "nist",
-        "pv",
-        "systems",
-    ]
+def test_glob_takes_all_that_runs_as_it_is_but_no_other_librarys_algorithm(project, caplog):
+    project.write("algo/peer.yaml", "# Theirs\n# needs: scipy\nname: de\n")
+    project.write("problem/rare.yaml", "# Rare\n# needs: no_such_module\nname: fm\n")
+    project.write("problem/usual.yaml", "# Usual\n# needs: scipy\nname: fm\n")
+    axes = Grid(["algo=glob(*)", "problem=glob(*)"], [project.folder]).axes
+    assert sorted(axes["algo"]) == sorted(algorithms.names())
+    assert {"cec2017", "fm", "nist", "usual"} <= set(axes["problem"])
+    assert not {"python", "regression", "iv_curve", "equations", "rare"} & set(axes["problem"])
+    assert "leaves out rare, since no_such_module is not installed" in caplog.text
 
 
-def test_a_value_may_refer_to_the_seed():
-    specs = plan_sweep([*ONE, "problem=cec2015", "problem.instance=${seed}", "seed=1,2"]).specs
-    assert [(spec.seed, spec.problem.options["instance"]) for spec in specs] == [(1, 1), (2, 2)]
+@pytest.mark.parametrize(
+    "value", ["${seed}", "${oc.select:seed,0}", '"${ seed }"', "${..seed}", '"${${which}}"']
+)
+def test_a_value_may_refer_to_the_seed(value):
+    variable = ["+which=seed"] if "which" in value else []
+    line = ["problem=cec2015", f"problem.instance=7,{value}", "seed=1,2", *variable]
+    found = [(s.seed, s.problem.options["instance"]) for s in plan_sweep([*ONE, *line]).specs]
+    assert found == [(1, 7), (2, 7), (1, 1), (2, 2)]
+
+
+def test_shards_are_disjoint_complete_and_even_however_the_sweep_is_written():
+    line = ["algo=de,lshade", "problem.functions=[1,5,9]", "problem.dim=10,100", "seed=range(5)"]
+    other = ["seed=4,3,2,1,0", "problem.dim=100,10", "problem.functions=[9,1,5]", "algo=lshade,de"]
+    parts = [plan_sweep([*line, f"shard={k}/4"]).specs for k in range(4)]
+    found = [identity(spec) for part in parts for spec in part]
+    assert sorted(found) == sorted(map(identity, plan_sweep(line).specs))
+    # 30 large runs do not divide by 4, so the small ones all go to the two parts that have 7.
+    assert [sum(spec.problem.dim == 100 for spec in part) for part in parts] == [8, 8, 7, 7]
+    assert list(map(len, parts)) == [8, 8, 22, 22]
+    assert set(map(identity, plan_sweep([*other, "shard=2/4"]).specs)) == set(found[16:38])
 
 
 def test_users_yaml_files(project):

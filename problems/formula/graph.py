@@ -29,6 +29,15 @@ def _test(holds: Callable[[Any, Any], Any]) -> Operation:
     )
 
 
+def _both(a: Any, b: Any) -> Any:
+    """One side may decide alone, so that x > 0 can guard log(x) < 1."""
+    return np.where((a == 0) | (b == 0), 0.0, np.abs(np.sign(a) * np.sign(b)))
+
+
+def _either(a: Any, b: Any) -> Any:
+    return 1 - _both(1 - np.abs(np.sign(a)), 1 - np.abs(np.sign(b)))
+
+
 def _where(test: Any, yes: Any, no: Any) -> Any:
     return np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))
 
@@ -38,8 +47,8 @@ TESTS = {
     "<=": _test(np.less_equal),
     "==": _test(np.equal),
     "!=": _test(np.not_equal),
-    "and": _test(np.logical_and),
-    "or": _test(np.logical_or),
+    "and": _operation(_both, _flat, _flat),
+    "or": _operation(_either, _flat, _flat),
 }
 OPERATORS = {
     "+": _operation(np.add, lambda r, a, b: 1.0, lambda r, a, b: 1.0),
@@ -163,11 +172,13 @@ class Graph:
         operands_within = {operand for index in within for operand in self.nodes[index].operands}
         return sorted(part for part in operands_within - within if self.nodes[part].operands)
 
-    def value(self, output: int, named: Mapping[str, Any]) -> Any:
-        """A node's value, for numbers or arrays under each name."""
-        order = self.needed_for([output])
+    def value(
+        self, output: int, named: Mapping[str, Any], known: Mapping[int, Any] | None = None
+    ) -> Any:
+        """A node's value, for numbers or arrays under each name, and any `known` nodes' values."""
+        values = dict(known or {})
+        order = [index for index in self.needed_for([output], values) if index not in values]
         last_use = {operand: index for index in order for operand in self.nodes[index].operands}
-        values: dict[int, Any] = {}
         for index in order:
             values[index] = self._compute(index, values, named)
             for operand in self.nodes[index].operands:

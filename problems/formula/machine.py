@@ -274,6 +274,10 @@ def _rarer(opcode: int, a: float, b: float) -> float:
         return np.ceil(a)
     if opcode == ROUND:
         return np.rint(a)
+    if opcode == AND and (a == 0 or b == 0):
+        return 0.0
+    if opcode == OR and (abs(a) > 0 or abs(b) > 0):
+        return 1.0
     return math.nan if math.isnan(a) or math.isnan(b) else 1.0 * _holds(opcode, a, b)
 
 
@@ -287,4 +291,4 @@ def _holds(opcode: int, a: float, b: float) -> bool:
         return a == b
     if opcode == UNEQUAL:
         return a != b
-    return (a != 0 and b != 0) if opcode == AND else (a != 0 or b != 0)
+    return opcode == AND

@@ -27,7 +27,8 @@ Resolver = Callable[[str], str | int | None]
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>(?:(?:np|numpy|math)\.)?[^\W\d][^\W²³]*|`[^`]+`)"
+    r"|(?P<name>(?:(?:np|numpy|math)\.)?[^\W\d][^\W²³]*|`[^`]+`"
+    r"""|'[^']*'|"[^"]*")"""
     r"|(?P<sign>\*\*|[=<>!]=|&&|\|\||\S)"
 )
 _SAME_SIGN = {

@@ -63,6 +63,7 @@ def squares(text, point, columns):
         ("(a<=2)+2*(a<2)+4*(a==2)+8*(a!=2)+16*(b>a)", 21),
         ("(1<a<b<3)+2*(1<a<b<=3)", 2),
         ("(a==2 or a==3 and b==4)+2*((a>1)&(b>3))+4*(not a>b)", 5),
+        ("(a<0 and log(-a)<1)+2*(log(-a)<1 or a>0)+4*(a<0 or b<0)", 2),
         ("floor(a/b)+ceil(a/b)+round(b/4)+erfc(a-2)", 3),
     ],
 )

@@ -30,6 +30,11 @@ class Algorithm(ABC):
     mechanisms: dict[str, dict[str, Any]]
     takes_epsilon = False  # the ε level needs `goes_on` to rewrite the population's own values
 
+    @property
+    def identified_as(self) -> str:
+        """The name in its runs' identity, which must never change."""
+        return self.label
+
     def resolved(self, dim: int) -> dict[str, Any]:
         """The settings, with every rule worked out for a dimension."""
         return dict(self.settings)

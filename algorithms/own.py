@@ -5,6 +5,7 @@ The file defines `minimize(evaluate, lower, upper, rng, **parameters)` in plain 
 """
 
 import os
+import warnings
 from collections.abc import Collection, Mapping
 from types import ModuleType
 from typing import Any
@@ -13,9 +14,16 @@ from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 
 from algorithms.algorithm import Algorithm, CompiledAlgorithm
+from algorithms.keeping import keep_on_disk
 from algorithms.plain import GIVEN, PlainAlgorithm
 from problems.errors import InputError
 from problems.own.code import UserCode
+
+# Only these names have always been taken. A later built-in must not change a stored identity.
+_FIRST_BUILT_INS = (
+    "asde besd crs4hc de de_r deamc deasc eblshade epde epsde ijade_tso ilshade jade jde jso "
+    "lshade lshade_spacma lsrtde mfo pso rlde shade slpso sps_lshade_eig tso wde"
+)
 
 
 def users_algorithm(
@@ -25,45 +33,57 @@ def users_algorithm(
     if file is None:
         raise InputError("algo.file must name the Python file or module with your algorithm.")
     code = UserCode.read(file).with_data()
-    module, label = code.load(), f"{code.name}.py" if code.name in taken else code.name
+    module = code.load()
     if {"evolve", "Parameters"} <= vars(module).keys() and is_jitted(module.evolve):
-        return UsersCompiled(code, label, parameters)
+        return UsersCompiled(code, taken, parameters)
     if callable(getattr(module, "minimize", None)):
-        return UsersPlain(code, label, parameters)
+        return UsersPlain(code, taken, parameters)
     raise InputError(
         f"{code.main} must define minimize({', '.join(GIVEN)}, …), or else Parameters and a "
         "compiled evolve(run, random, p)."
     )
 
 
-def _introduce(algorithm: Algorithm, code: UserCode, label: str) -> None:
-    algorithm.name, algorithm.label = "python", label
-    algorithm.revision = f"1-{code.digest[:16]}"
+class _Users(Algorithm):
+    name = "python"
 
-
-class UsersCompiled(CompiledAlgorithm):
-    def __init__(self, code: UserCode, label: str, given: Mapping[str, Any]) -> None:
+    def _introduce(self, code: UserCode, taken: Collection[str]) -> None:
         self._code = code
-        _introduce(self, code, label)
+        self.label = self._name_among(taken)
+        self.revision = f"1-{code.digest[:16]}"
+
+    @property
+    def identified_as(self) -> str:
+        return self._name_among(_FIRST_BUILT_INS.split())
+
+    def module(self) -> ModuleType:
+        return self._code.load()
+
+    def _name_among(self, taken: Collection[str]) -> str:
+        return f"{self._code.name}.py" if self._code.name in taken else self._code.name
+
+
+class UsersCompiled(_Users, CompiledAlgorithm):
+    def __init__(self, code: UserCode, taken: Collection[str], given: Mapping[str, Any]) -> None:
+        self._introduce(code, taken)
         if not hasattr(code.attribute("Parameters"), "population"):
             raise InputError(f"Parameters in {code.main} needs a field `population`.")
         super().__init__(given)
 
-    def module(self) -> ModuleType:
-        return self._code.load()
-
     def compile(self) -> None:
+        evolve = self.module().evolve
+        if evolve.signatures:
+            return
+        keep_on_disk(evolve, self._code.digest)
         try:
-            super().compile()
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "(?s).*Cannot cache")
+                super().compile()
         except NumbaError as error:
             raise InputError(f"Numba cannot compile {self._code.main}.\n{error}") from None
 
 
-class UsersPlain(PlainAlgorithm):
-    def __init__(self, code: UserCode, label: str, given: Mapping[str, Any]) -> None:
-        self._code = code
-        _introduce(self, code, label)
+class UsersPlain(_Users, PlainAlgorithm):
+    def __init__(self, code: UserCode, taken: Collection[str], given: Mapping[str, Any]) -> None:
+        self._introduce(code, taken)
         super().__init__(given, code.main)
-
-    def module(self) -> ModuleType:
-        return self._code.load()

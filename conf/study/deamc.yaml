@@ -9,11 +9,15 @@ algorithms:
     [algo=de, algo.F=0.5, algo.CR=0.9, algo.population_per_dim=10, algo.replacement=immediate,
      algo.repair=redraw]
   crs4hc: [algo=crs4hc]
+  crs4hce: [algo=crs4hce]
   deasc_cm: [algo=deasc]
   deasc_sm: [algo=deamc, algo.mutation=sorting]
   deasc_am: [algo=deamc]
   deamc_5d: [algo=deamc, algo.population_per_dim=5]
   deamc_10d: [algo=deamc]
+  jaya: [algo=jaya]
+  ijaya: [algo=ijaya]
+  pgjaya: [algo=pgjaya]
 
 tables:
   "1":
@@ -47,8 +51,22 @@ tables:
     causes:
       - *boxes
       - name: quoted
-        text: Quoted from Tvrdík, Křivý and Mišík (2007), who had their own boxes and stop rule.
+        text: Quoted from Tvrdík, Křivý and Mišík (2007), who had their own boxes.
+        algorithm: [crs4hc, crs4hce]
+      - name: its own stop rule
+        text: >-
+          The printed runs ended by CRS4HC's own rule, which stops early on the Lanczos problems.
+          Ours end by DEAMC's.
         algorithm: [crs4hc]
+  "4":
+    title: Table 4, distinct optima of the FM synthesiser
+    # The paper sets no budget here: runs end by the stop test.
+    protocol: [problem=fm, budget=1000000, tolerance=1e-10, target=null]
+    causes:
+      - name: eight of ten
+        text: >-
+          The paper counts ten, but its solutions 8 and 9 repeat 5 and 4. Changes of sign turn the
+          target into exactly these eight.
   "6":
     title: Table 6, the FM synthesiser
     own: deamc_5d
@@ -59,3 +77,7 @@ tables:
     own: deamc_5d
     protocol: [problem=pv, budget=50000, target=null]
     measure: best_f
+    causes:
+      - name: others' programs
+        text: Written from third parties' programs, with a population of 20 that is from memory.
+        algorithm: [jaya, ijaya, pgjaya]

@@ -29,6 +29,11 @@ tables:
           We use the ±100 of the paper's Table I. WDE's printed figures fit the customary boxes
           instead: ±10 on f5, ±1.28 on f10, ±5.12 on f11 and ±32 on f12.
         function: [5, 10, 11, 12]
+      - name: one continued run
+        text: >-
+          The printed column fits one run that was continued ten times, not independent runs: in
+          most rows SD/mean is √10, and the mean is a tenth of the result of one budget.
+        algorithm: [besd]
       - name: unclear figure
         text: The printed SD is too small for the printed minimum and mean.
         algorithm: [besd]

@@ -7,8 +7,15 @@ algorithms:
   sps_lshade_eig: [algo=sps_lshade_eig]
   lshade: [algo=lshade]
   ilshade: [algo=ilshade]
+  gedgwo: [algo=gedgwo]
+  doltlbo: [algo=doltlbo]
+  # Its own paper has 100 individuals. Of 100, 200, 400, 500 and 540, Table 3 fits 500.
+  cpi_jade: [algo=cpi_jade, algo.population=500]
   # Section 4.2.2: the rivals on the photovoltaic models have 50 individuals.
   jade: [algo=jade, algo.population=50]
+  ijaya: [algo=ijaya, algo.population=50]
+  mlbsa: [algo=mlbsa]
+  csa: [algo=csa]
 
 tables:
   "3":
@@ -23,9 +30,17 @@ tables:
         text: The origin has an error of exactly 200 here, and the TSO step heads for it.
         algorithm: [ijade_tso]
         function: [23, 24, 25, 27, 28]
-      - name: untuned
-        text: We use its defaults; its competition entry was tuned for each function.
+      - name: another program
+        text: >-
+          The printed column is of another program or setting. It fits none of ten settings of the
+          authors' program, and nearly equals the L-SHADE of Wang, Han and Zhao (2020, Table 15).
         algorithm: [sps_lshade_eig]
+      - name: fitted population
+        text: Written from memory, and its population of 500 is fitted to this table.
+        algorithm: [cpi_jade]
+      - name: our reading
+        text: The authors' program was not found, and our reading is fitted loosely to this table.
+        algorithm: [doltlbo]
   "4":
     title: Table 4, Friedman ranks on CEC2014
     means_from: "3"
@@ -49,4 +64,22 @@ tables:
     title: Table 9, RMSE on photovoltaic models
     protocol: [problem=pv, budget=50000, target=null]
     measure: best_f
-    causes: [*inferred]
+    causes:
+      - *inferred
+      - name: free discards
+        text: Its author's program spends evaluations on flights that leave the box; ours does not.
+        algorithm: [csa]
+  "10":
+    title: Table 10, Friedman ranks by the minimum, mean and SD of Table 9
+    means_from: "9"
+    protocol:
+      [problem=pv, "problem.functions=[single_diode,double_diode,pwp201]", budget=50000,
+       target=null]
+    measure: best_f
+    causes:
+      - name: beyond the printed digits
+        text: The paper ranks figures that it prints as equal; we let them tie.
+        statistic: [min_rank, mean_rank]
+      - name: rounding error
+        text: SDs near 1e-17 are rounding error, set by the order of operations.
+        statistic: [sd_rank]

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from orchestrator.replication.design import Part
-from orchestrator.replication.figures import HIGHER_IS_BETTER, OF_RUNS, Cell, Figure
+from orchestrator.replication.figures import HIGHER_IS_BETTER, OF_RUNS, RANKS, Cell, Figure
 from orchestrator.replication.samples import RESAMPLES, Samples, estimate, resampled
 from orchestrator.replication.verdicts import ALPHA, CANNOT_TELL, FEWEST_RUNS
 from problems.kernel import Floats
@@ -24,10 +24,11 @@ RULE = (
 
 @dataclass(frozen=True)
 class Claim:
-    """Mean ranks at one dimension. Each of `ours` is followed by its resamples."""
+    """Mean ranks at one dimension, of a kind in `RANKS`. Each of `ours` is followed by its resamples."""
 
     own: str
     dim: int | None
+    kind: str
     blocks: int
     runs: int
     printed: dict[str, float]
@@ -62,18 +63,20 @@ class Claim:
 
 
 def claims(part: Part, samples: Samples) -> list[Claim]:
-    """A claim for each dimension at which the table ranks our runs of its own algorithm."""
+    """A claim for each dimension and kind of rank that has our runs of the own algorithm."""
     if all(figure.statistic == "signed_rank" for figure in part.figures):
         return []
     dims = dict.fromkeys(figure.cell.dim for figure in part.ranking)
-    return [claim for dim in dims if (claim := _claim(part, samples, dim))]
+    kinds = [kind for kind in RANKS if any(figure.statistic == kind for figure in part.ranking)]
+    found = (_claim(part, samples, dim, kind) for dim in dims for kind in kinds or ["mean_rank"])
+    return [claim for claim in found if claim]
 
 
-def _claim(part: Part, samples: Samples, dim: int | None) -> Claim | None:
+def _claim(part: Part, samples: Samples, dim: int | None, kind: str) -> Claim | None:
     figures = [figure for figure in part.ranking if figure.cell.dim == dim]
-    stated = [figure for figure in figures if figure.statistic == "mean_rank"]
+    stated = [figure for figure in figures if figure.statistic == kind]
     printed = {figure.cell.algorithm: figure.printed.value for figure in stated}
-    if keys := _ranking_figures(part, figures):
+    if keys := _ranking_figures(part, figures, RANKS[kind]):
         cells = list(keys)
         as_printed = {cell: _signed(keys[cell], _as_printed(keys[cell])) for cell in cells}
         printed = printed or {a: float(r[0]) for a, r in _mean_ranks(as_printed).items()}
@@ -81,7 +84,9 @@ def _claim(part: Part, samples: Samples, dim: int | None) -> Claim | None:
     else:  # the paper prints its ranks only
         suites = [part.cells(figure.cell) for figure in stated]
         cells = [cell for suite in suites if all(map(samples.count, suite)) for cell in suite]
-        ours = _mean_ranks({cell: _means(cell, samples) for cell in cells})
+        ours = _mean_ranks(
+            {cell: _unrounded(RANKS[kind] or "mean", cell, samples) for cell in cells}
+        )
     own, ranked = part.table.own, [name for name in printed if name in ours]
     is_run = all(samples.count(cell) for cell in cells if cell.algorithm == own)
     if own not in ranked or len(ranked) < 2 or not is_run:
@@ -89,6 +94,7 @@ def _claim(part: Part, samples: Samples, dim: int | None) -> Claim | None:
     return Claim(
         own=own,
         dim=dim,
+        kind=kind,
         blocks=len({_block(cell) for cell in cells}),
         runs=min(filter(None, map(samples.count, cells))),
         printed={name: printed[name] for name in ranked},
@@ -98,11 +104,16 @@ def _claim(part: Part, samples: Samples, dim: int | None) -> Claim | None:
     )
 
 
-def _ranking_figures(part: Part, figures: list[Figure]) -> dict[Cell, list[Figure | None]]:
+def _ranking_figures(
+    part: Part, figures: list[Figure], by: str | None
+) -> dict[Cell, list[Figure | None]]:
     """For each cell, the figures that rank it. A later one breaks the ties of an earlier."""
     found = {(figure.cell, figure.statistic): figure for figure in figures}
+    found |= {
+        (f.cell, "sd"): replace(f, statistic="sd", printed=f.spread) for f in figures if f.spread
+    }
     present = {figure.statistic for figure in figures}
-    order = part.table.rank_by or [name for name in OF_RUNS if name in present][:1]
+    order = [by] if by else part.table.rank_by or [name for name in OF_RUNS if name in present][:1]
     return {
         cell: [found.get((cell, name)) for name in order]
         for cell, statistic in found
@@ -130,8 +141,8 @@ def _ours(cell: Cell, keys: Mapping[Cell, list[Figure | None]], samples: Samples
     return _signed(keys[cell], columns)
 
 
-def _means(cell: Cell, samples: Samples) -> Floats:
-    return estimate("mean", resampled(samples.values(cell).to_numpy(), cell))[:, np.newaxis]
+def _unrounded(statistic: str, cell: Cell, samples: Samples) -> Floats:
+    return estimate(statistic, resampled(samples.values(cell).to_numpy(), cell))[:, np.newaxis]
 
 
 def _signed(figures: Iterable[Figure | None], columns: list[Floats]) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 from orchestrator import load_runs
 from orchestrator.replication.claims import Claim, claims
 from orchestrator.replication.design import Design, Part
-from orchestrator.replication.figures import ALL, OF_VALUES, Figure, function_key
+from orchestrator.replication.figures import ALL, OF_VALUES, OPTIMA, RANKS, Figure, function_key
 from orchestrator.replication.samples import Samples
 from orchestrator.replication.study import Cause
 from orchestrator.replication.verdicts import (
@@ -19,6 +19,7 @@ from orchestrator.replication.verdicts import (
     judge,
     weigh,
     weigh_mean_rank,
+    weigh_optima,
     weigh_signed_rank,
 )
 
@@ -64,8 +65,10 @@ def compare(design: Design, stored: pd.DataFrame) -> list[Comparison]:
 
 
 def _compare(design: Design, part: Part, samples: Samples) -> Comparison:
-    ranked = {claim.dim: claim for claim in claims(part, samples)}
-    evidence = [_evidence(f, part, samples, ranked.get(f.cell.dim)) for f in part.figures]
+    ranked = {(claim.dim, claim.kind): claim for claim in claims(part, samples)}
+    evidence = [
+        _evidence(f, part, samples, ranked.get((f.cell.dim, f.statistic))) for f in part.figures
+    ]
     verdicts = judge(part.figures, evidence)
     changed = [text.partition("=")[0].lstrip("+") for text in design.selection.overrides]
     known = [cause for cause in part.table.causes if cause.unless not in changed]
@@ -76,7 +79,7 @@ def _compare(design: Design, part: Part, samples: Samples) -> Comparison:
             found, verdict, causes = Evidence(), Verdict(PUBLISHED_ONLY), []
         elif found.doubt == NOT_RUN:
             verdict = Verdict(NOT_RUN)
-        elif figure.statistic == "mean_rank" and ranked[figure.cell.dim].left_out:
+        elif figure.statistic in RANKS and ranked[figure.cell.dim, figure.statistic].left_out:
             causes.append(_SMALLER_FIELD)
         if _is_below_minimum(figure, part):
             causes.append(_BELOW_MINIMUM)
@@ -92,7 +95,9 @@ def _evidence(figure: Figure, part: Part, samples: Samples, claim: Claim | None)
     runs = min(map(samples.count, needed), default=0)
     if not runs:
         return Evidence(doubt=NOT_RUN)
-    if figure.statistic == "mean_rank":
+    if figure.statistic == OPTIMA:
+        return weigh_optima(figure, len(samples.optima(figure.cell)), runs)
+    if figure.statistic in RANKS:
         if claim is None or figure.cell.algorithm not in claim.ours:
             return Evidence(doubt=NOT_RUN)
         return weigh_mean_rank(claim.ours[figure.cell.algorithm], runs)

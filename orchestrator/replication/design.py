@@ -76,6 +76,9 @@ class Design:
     def _chosen(self, figures: list[Figure]) -> list[Part]:
         study, selection = self.study, self.selection
         keys = list(dict.fromkeys(map(study.table_of, selection.tables))) or list(study.tables)
+        keys += [
+            k for k, table in study.tables.items() if table.variant_of in keys and k not in keys
+        ]
         offered = [figure.cell for figure in figures if figure.table in keys]
         wanted: dict[str, list[object]] = {
             "algorithm": list(selection.algorithms),
@@ -129,6 +132,7 @@ class Design:
         special = {function_key(name): extra for name, extra in table.protocol_of.items()}
         protocol = [*table.protocol, *special.get(cell.function, ())]
         protocol += [] if cell.budget is None else [f"budget={cell.budget}"]
+        protocol += [] if cell.target is None else [f"target={cell.target}"]
         specs = self._plan(cell.algorithm, protocol).specs
         if cell.dim is not None and specs[0].problem.dim != cell.dim:
             specs = self._plan(cell.algorithm, [*protocol, f"problem.dim={cell.dim}"]).specs

@@ -22,9 +22,12 @@ from problems.table import Table, read_table
 ALL = "all"  # the function of a figure over a whole suite
 OF_VALUES = ("mean", "median", "min", "max")
 OF_RUNS = (*OF_VALUES, "successes", "mean_evaluations", "mean_digits")
+OPTIMA = "optima"  # how many distinct ones the runs found
+# Friedman's mean ranks over a suite, and what each ranks by. None is the table's `rank_by`.
+RANKS = {"mean_rank": None, "min_rank": "min", "sd_rank": "sd"}
 HIGHER_IS_BETTER = ("successes", "mean_digits", "signed_rank")
 _SIGNED_RANK = ("r_plus", "r_minus", "p_value")
-_STATISTICS = (*OF_RUNS, "mean_rank", "sd", "sd_percent", *_SIGNED_RANK)
+_STATISTICS = (*OF_RUNS, OPTIMA, *RANKS, "sd", "sd_percent", *_SIGNED_RANK)
 _UNDERFLOWS = 1e-154  # the square of a smaller number is 0, and so was the SD that a paper printed
 
 
@@ -35,6 +38,7 @@ class Cell(NamedTuple):
     function: str
     dim: int | None
     budget: int | None
+    target: float | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,8 @@ class Figure:
     """One row of a replication. A mean with its SD is one figure, and so is a signed-rank test.
 
     The paper made `runs` runs, of which `counted` are behind this figure. `sd` is the largest that
-    the printed spread may stand for. `detail` is the spread, or the test, in the paper's digits.
+    the printed spread may stand for, and `spread` the SD as printed. `detail` is the spread, or the
+    test, in the paper's digits.
     """
 
     table: str
@@ -56,6 +61,7 @@ class Figure:
     sd: float | None = None
     detail: str = ""
     of_successes: bool = False
+    spread: Printed | None = None
 
 
 def function_key(name: object) -> str:
@@ -69,14 +75,19 @@ def load_figures(study: Study) -> list[Figure]:
     groups: dict[tuple[str, Cell], dict[str, pd.Series]] = defaultdict(dict)
     for entry in entries.itertuples():
         dim, budget = (None if pd.isna(n) else int(n) for n in (entry.dim, entry.budget))
-        cell = Cell(entry.algorithm, function_key(entry.function), dim, budget)
+        target = None if pd.isna(entry.target) else float(entry.target)
+        cell = Cell(entry.algorithm, function_key(entry.function), dim, budget, target)
         group = groups[study.table_of(entry.table), cell]
         if entry.statistic in group:
             raise InputError(
                 f"{study.figures}: the {entry.statistic} of {entry.algorithm} on {entry.function} "
-                "stands twice. Tell the rows apart by a column table, dim or budget."
+                "stands twice. Tell the rows apart by a column table, dim, budget or target."
             )
         group[entry.statistic] = entry
+    for key, table in study.tables.items():
+        for (source, cell), group in list(groups.items()):
+            if source == table.variant_of and cell.function in map(function_key, table.protocol_of):
+                groups[key, cell] = group
     return [
         figure
         for (key, cell), group in groups.items()
@@ -97,16 +108,17 @@ def _figures(
 
     first = next(iter(group.values()))
     function, runs = first.function, int(first.runs)
-    sd, detail = None, ""
+    sd, detail, printed_sd = None, "", None
     if "sd" in group and not (read("sd").value == 0 and _is_tiny(group.get("mean"))):
-        sd, detail = read("sd").high, f"± {group['sd'].printed}"
-    for name in (name for name in (*OF_RUNS, "mean_rank") if name in group):
-        if (name == "mean_rank") != (cell.function == ALL):
-            raise InputError(f"The function of a mean_rank is '{ALL}', and no other figure's is.")
+        printed_sd = read("sd")
+        sd, detail = printed_sd.high, f"± {group['sd'].printed}"
+    for name in (name for name in (*OF_RUNS, OPTIMA, *RANKS) if name in group):
+        if (name in RANKS) != (cell.function == ALL):
+            raise InputError(f"The function of a mean rank is '{ALL}', and no other figure's is.")
         about = (key, cell, function, name, read(name), group[name].printed, runs)
         if name in OF_VALUES:
-            yield Figure(*about, runs, sd, detail if name == "mean" else "")
-        elif name in ("successes", "mean_rank"):
+            yield Figure(*about, runs, sd, detail if name == "mean" else "", spread=printed_sd)
+        elif name in ("successes", OPTIMA, *RANKS):
             yield Figure(*about, runs)
         else:  # where no run succeeded, papers print the mean of all
             successes = int(group["successes"].value) if "successes" in group else 0
@@ -145,6 +157,8 @@ def _read(file: str, study: Study) -> pd.DataFrame:
     is_optional = len(study.tables) == 1 and sheet.find("table") is None
     keys["table"] = study.main if is_optional else _names(sheet, "table")
     keys = keys.assign(**{name: _counts(sheet, name) for name in ("dim", "budget", "runs")})
+    target = sheet.find("target")
+    keys["target"] = math.nan if target is None else sheet.numbers(target, optional=True)
     stated = [study.tables[study.table_of(label)].runs or math.nan for label in keys["table"]]
     keys["runs"] = keys["runs"].fillna(pd.Series(stated, dtype=float))
     for row in np.flatnonzero(keys["runs"].isna()):
@@ -181,8 +195,8 @@ def _entries(sheet: Table, keys: pd.DataFrame, column: int, statistics: list[str
             raise sheet.error(row, sheet.column("statistic"), fault)
         if value < 0 and name not in OF_VALUES:
             raise sheet.error(row, column, f"{name} cannot be negative.")
-        if name == "successes" and (value > runs or value % 1 > 0):
-            raise sheet.error(row, column, f"successes must be a count, of {runs:.0f} runs.")
+        if name in ("successes", OPTIMA) and (value > runs or value % 1 > 0):
+            raise sheet.error(row, column, f"{name} must be a count, of {runs:.0f} runs.")
     entries = keys.assign(statistic=statistics, value=values, printed=sheet.texts(column))
     return entries[~np.isnan(values)]
 

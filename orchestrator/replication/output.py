@@ -26,6 +26,8 @@ def show(design: Design, comparisons: Sequence[Comparison]) -> None:
     console = Console(width=_UNSPLIT, highlight=False)
     for comparison in comparisons:
         tables.figures_table(comparison, brief=True).print(console)
+        for optima in tables.optima_tables(comparison):
+            optima.print(console)
     for rule in (verdicts.RULE, claims.RULE):
         print(textwrap.fill(rule, 100), end="\n\n")
     tables.summary_table(comparisons).print(console)
@@ -39,7 +41,8 @@ def write(design: Design, comparisons: Sequence[Comparison], folder: Path) -> No
     study, rows = design.study, tables.rows_frame(comparisons)
     summary = tables.summary_table(comparisons, by_algorithm=True)
     ranking = tables.ranking_table(comparisons)
-    for table in (Table("replication", "", (), (), data=rows), summary, ranking):
+    optima = [table for comparison in comparisons for table in tables.optima_tables(comparison)]
+    for table in (Table("replication", "", (), (), data=rows), summary, ranking, *optima):
         table.write_csv(folder)
     page = render_page(
         _TEMPLATE,
@@ -50,6 +53,7 @@ def write(design: Design, comparisons: Sequence[Comparison], folder: Path) -> No
         rules=[verdicts.RULE, claims.RULE],
         summary=summary,
         ranking=ranking,
+        optima=optima,
         tables=[tables.figures_table(comparison) for comparison in comparisons],
     )
     (folder / PAGE).write_text(page, encoding="utf-8")

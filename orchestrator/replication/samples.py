@@ -1,5 +1,6 @@
 """Our stored runs of a table, as the numbers that its figures summarise."""
 
+import functools
 import warnings
 import zlib
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from orchestrator.analysis import distinct_roots, prepare
 from orchestrator.replication.design import Part
 from orchestrator.replication.figures import OF_VALUES, Cell, Figure
 from orchestrator.tracking.record import identity
@@ -18,6 +20,7 @@ _ESTIMATORS: dict[str, Callable[..., Any]] = {
     "median": np.nanmedian,
     "min": np.nanmin,
     "max": np.nanmax,
+    "sd": functools.partial(np.nanstd, ddof=1),
 }
 
 
@@ -54,7 +57,7 @@ class Samples:
     def of(self, figure: Figure) -> Floats:
         """A number for each run, whose `estimate` is ours; NaN for a run that does not count."""
         runs = self._runs[figure.cell]
-        if figure.statistic in OF_VALUES:
+        if figure.statistic in (*OF_VALUES, "sd"):
             return self.values(figure.cell).to_numpy(dtype=float)
         if figure.statistic == "successes":
             return self._succeeded(runs).to_numpy(dtype=float) * figure.runs
@@ -64,6 +67,10 @@ class Samples:
             values = runs["evaluations_to_target"].fillna(runs["evaluations"])
         counted = values.where(self._succeeded(runs)) if figure.of_successes else values
         return counted.to_numpy(dtype=float)
+
+    def optima(self, cell: Cell) -> pd.DataFrame:
+        """The distinct points `x` at which runs reached 0, and how many `runs` did."""
+        return distinct_roots(prepare(self._runs[cell].reset_index()))
 
     def _succeeded(self, runs: pd.DataFrame) -> pd.Series:
         if self._table.success_digits is not None:

@@ -45,6 +45,7 @@ class StudyTable:
     truncated: bool = False
     rank_by: list[str] = field(default_factory=list)
     means_from: str | None = None
+    variant_of: str | None = None
     causes: list[Cause] = field(default_factory=list)
 
 
@@ -118,6 +119,10 @@ def _complete(study: Study) -> None:
         table.title = table.title or f"Table {key}"
         table.own = table.own or study.own
         table.means_from = study.table_of(table.means_from or key)
+        if table.variant_of is not None:
+            table.variant_of = study.table_of(table.variant_of)
+            if not table.protocol_of:
+                raise InputError(f"{table.title}: a variant needs its functions, in protocol_of.")
         if table.own not in study.algorithms:
             raise unknown("own algorithm", table.own, study.algorithms)
         if any(count is not None and count < 1 for count in (table.runs, table.digits)):

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -10,12 +10,15 @@ from orchestrator.analysis.formats import MISSING, number, scientific
 from orchestrator.analysis.table import Cell, Table
 from orchestrator.replication.claims import Claim
 from orchestrator.replication.comparison import NOT_RUN, PUBLISHED_ONLY, Comparison, Row
-from orchestrator.replication.figures import OF_VALUES, Figure
+from orchestrator.replication.figures import OF_VALUES, OPTIMA, RANKS, Figure
 from orchestrator.replication.verdicts import BETTER, CANNOT_TELL, REPRODUCED, VERDICTS, WORSE
 
 _TONES = {REPRODUCED: "good", WORSE: "bad", CANNOT_TELL: "", BETTER: ""}
-_NAMES = {"mean_evaluations": "evaluations", "mean_digits": "digits"}
-_FORMATS = {"successes": ".3g", "mean_evaluations": ",.0f", "mean_digits": ".1f"}
+_NAMES = {
+    **{"mean_evaluations": "evaluations", "mean_digits": "digits", OPTIMA: "distinct optima"},
+    **{kind: f"rank by {by}" for kind, by in RANKS.items() if by},
+}
+_FORMATS = {"successes": ".3g", "mean_evaluations": ",.0f", "mean_digits": ".1f", OPTIMA: ".0f"}
 
 
 def figures_table(comparison: Comparison, brief: bool = False) -> Table:
@@ -33,6 +36,22 @@ def figures_table(comparison: Comparison, brief: bool = False) -> Table:
         labels=3,
         remarks=2,
     )
+
+
+def optima_tables(comparison: Comparison) -> Iterator[Table]:
+    """Our points behind each printed count of distinct optima."""
+    part, samples = comparison.part, comparison.samples
+    counts = [f for f in part.figures if f.statistic == OPTIMA and samples.count(f.cell)]
+    for n, figure in enumerate(counts, start=1):
+        found, problem = samples.optima(figure.cell), part.specs[figure.cell][0].problem
+        names = problem.names or [f"x{j + 1}" for j in range(problem.dim)]
+        rows = [
+            [str(k), *(f"{value:.6g}" for value in optimum.x), str(optimum.runs)]
+            for k, optimum in enumerate(found.itertuples(), start=1)
+        ]
+        title = f"The distinct optima of our {figure.cell.algorithm} on {figure.function}"
+        if rows:
+            yield Table(f"optima-{part.key}-{n}", title, ["Optimum", *names, "Runs"], rows)
 
 
 def summary_table(comparisons: Sequence[Comparison], by_algorithm: bool = False) -> Table:
@@ -71,7 +90,12 @@ def ranking_table(comparisons: Sequence[Comparison]) -> Table:
 
 def claim_name(comparison: Comparison, claim: Claim) -> str:
     has_dims = len({figure.cell.dim for figure in comparison.part.ranking}) > 1
-    return comparison.part.key + (f", D = {claim.dim}" if has_dims else "")
+    by = (
+        f", by {RANKS[claim.kind] or 'mean'}"
+        if len({c.kind for c in comparison.claims}) > 1
+        else ""
+    )
+    return comparison.part.key + (f", D = {claim.dim}" if has_dims else "") + by
 
 
 def rows_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
@@ -82,6 +106,7 @@ def rows_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
             "function": row.figure.function,
             "dim": row.figure.cell.dim,
             "budget": row.figure.cell.budget,
+            "target": row.figure.cell.target,
             "algorithm": row.figure.cell.algorithm,
             "statistic": row.figure.statistic,
             "printed": row.figure.printed.value,
@@ -106,7 +131,7 @@ def rows_frame(comparisons: Iterable[Comparison]) -> pd.DataFrame:
 
 
 class _RowNames:
-    """A row's function, algorithm and figure, with the dimension and budget where they vary."""
+    """A row's function, algorithm and figure, with any dimension, budget or target that varies."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self._has_dims = len({row.figure.cell.dim for row in rows}) > 1
@@ -115,6 +140,7 @@ class _RowNames:
         function = f"F{figure.function}" if figure.function.isdigit() else figure.function
         function += f", D = {figure.cell.dim}" if self._has_dims else ""
         function += "" if figure.cell.budget is None else f" at {figure.cell.budget:,}"
+        function += "" if figure.cell.target is None else f" to {figure.cell.target:g}"
         statistic = _NAMES.get(figure.statistic, figure.statistic.replace("_", " "))
         return [function, figure.cell.algorithm, statistic]
 

@@ -127,6 +127,11 @@ def weigh_mean_rank(ranks: Floats, runs: int) -> Evidence:
     return Evidence(runs, float(ranks[0]), percentile_interval(ranks), doubt=_NO_SPREAD)
 
 
+def weigh_optima(figure: Figure, count: int, runs: int) -> Evidence:
+    """A count of distinct optima, which has no test: it is the printed one, or we cannot tell."""
+    return Evidence(runs, count, doubt="" if count == figure.printed.value else _NO_SPREAD)
+
+
 def percentile_interval(estimates: Floats) -> tuple[float, float]:
     """Widened to hold the estimate, since resampling draws an extreme rank towards the middle."""
     low, high = np.quantile(estimates[1:], [ALPHA / 2, 1 - ALPHA / 2], method="nearest")

@@ -153,14 +153,18 @@ def _spheres(x: Floats) -> float:
 
 
 @lean
-def _sums(x: Floats) -> float:
+def _sums(x: Floats, in_pairs: np.int64) -> float:
     n = len(x)
-    plain = squared = alternating = 0.0
+    plain = squared = alternating = pairs = 0.0
     for i in range(n):
         plain += x[i]
         squared += x[i] ** 2
         alternating += -(x[i] ** 2) if i % 2 else x[i] ** 2
-    return _squares((plain - n**2, squared - n**3, alternating))
+    if not in_pairs:
+        return _squares((plain - n**2, squared - n**3, alternating))
+    for i in range(0, n, 2):
+        pairs += (x[i] ** 2 - x[i + 1] ** 2) ** 2
+    return _squares((plain - n**2, squared - n**3)) + pairs
 
 
 class _Shape(NamedTuple):
@@ -185,7 +189,7 @@ _SHAPES = {
 
 
 def _objective(points: Any, n: int, d: int, out: Any, context: Any) -> None:
-    case, divisor, c = carray(context, 3, np.int64)
+    case, divisor, c, in_pairs = carray(context, 4, np.int64)
     rows = carray(points, (n, d))
     for i in range(n):
         x = rows[i]
@@ -208,25 +212,35 @@ def _objective(points: Any, n: int, d: int, out: Any, context: Any) -> None:
         elif case == 9:
             total = _spheres(x)
         else:
-            total = _sums(x)
+            total = _sums(x, in_pairs)
         out[i] = total / divisor
 
 
 # Runs end anywhere below the target, so the floor keeps that accident out of the rankings.
 ROOT_PROTOCOL = Protocol(budget=1_000_000, target=1e-20, floor=1e-20)
 _PROTOCOLS = {"sum": ROOT_PROTOCOL, "mean": Protocol(budget=100_000)}
+_FORMS_OF_SUMS = ("printed", "pairs")
 
 
 class System(Problem):
-    """One system. `variant="mean"` is Section 4.2: the mean square, to a fixed budget, and
-    `economics` with n = 5 and c_i = 1."""
+    """One system.
+
+    `variant="mean"` is Section 4.2: the mean square, to a fixed budget, and `economics` with n = 5
+    and c_i = 1. `sums="pairs"` splits the third equation of `sums` into x_{2k−1}² − x_{2k}² = 0 for
+    each k. That is not the paper's text, but it has the same root, and fits the paper's Table 4.
+    """
 
     is_system = True
 
-    def __init__(self, function: str, variant: str = "sum") -> None:
+    def __init__(self, function: str, variant: str = "sum", sums: str = "printed") -> None:
         if variant not in list(_PROTOCOLS):
             raise unknown("problem.variant", variant, _PROTOCOLS)
+        if sums not in _FORMS_OF_SUMS:
+            raise unknown("problem.sums", sums, _FORMS_OF_SUMS)
         shape, is_mean = _SHAPES[function], variant == "mean"
+        in_pairs = function == "sums" and sums == "pairs"
+        if in_pairs:
+            shape = shape._replace(equations=2 + shape.dim // 2)
         if is_mean and function == "economics":
             shape = shape._replace(dim=5, equations=5)
         super().__init__(
@@ -238,10 +252,11 @@ class System(Problem):
             optimum=0.0,
             protocol=_PROTOCOLS[variant],
             revision="1",
-            options={"variant": variant},
+            options={"variant": variant} | ({"sums": sums} if in_pairs else {}),
         )
         case = list(_SHAPES).index(function) + 1
-        self._context = np.array([case, shape.equations if is_mean else 1, is_mean], np.int64)
+        divisor = shape.equations if is_mean else 1
+        self._context = np.array([case, divisor, is_mean, in_pairs], np.int64)
 
     def kernel(self, seed: int = 0) -> Kernel:
         return Kernel(objective_address(_objective), self._context.ctypes.data, self._context)

@@ -120,13 +120,24 @@ def test_nist_successes_need_the_stop_test_and_four_digits(project, call):
     assert rows(project).set_index("statistic").loc["successes", "verdict"] == "worse"
 
 
+def test_the_distinct_optima_are_counted_and_listed(project, call):
+    done = call("replicate", "paper=deamc", "table=4", "runs=6", "cluster=inline")
+    solved = project.runs().query("best_f < 1e-20")["best_x"]
+    signs = {tuple(np.sign(x)) for x in solved}
+    listed = pd.read_csv(project.folder / "replica" / "optima-4-1.csv", index_col="Optimum")
+    assert rows(project)["ours"].tolist() == [len(signs)] == [len(listed)]
+    assert listed.pop("Runs").sum() == len(solved) > 1
+    assert (listed.abs() == [1, 5, 1.5, 4.8, 2, 4.9]).all(axis=None)
+    assert "The distinct optima of our deamc on fm" in done.stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ([], "Give paper="),
         (["paper=der"], "Did you mean de_r"),
         (["paper=nowhere.yaml"], "no such file"),
-        (["paper=de_r", "table=5"], "Choose from: 4, 15, 16"),
+        (["paper=de_r", "table=5"], "Choose from: 4, 4-pairs, 12, 13, 14, 15, 16"),
         (["paper=de_r", "runs=0"], "runs must be a whole number"),
         (["paper=de_r", "runs=2.5"], "runs must be a whole number"),
         (["paper=de_r", "rnus=5"], "Did you mean runs"),
@@ -149,6 +160,7 @@ def test_bad_arguments(project, call, arguments, message):
         ("runs: 25", "runs: -3", "runs"),
         ("runs: 25", "title: t", "give each row its `runs`"),
         ("runs: 25", "runs: 25\n    rank_by: [average]", "rank_by"),
+        ("runs: 25", "runs: 25\n    variant_of: 7", "needs its functions"),
         ("own: fast", "own: [", "is no study"),
         ("own: fast", "own: quick", "Unknown own algorithm"),
         ("figures: printed.csv", "", "must name the CSV"),

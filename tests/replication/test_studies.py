@@ -19,7 +19,7 @@ def design_of(paper, **selection):
 def test_every_printed_figure_has_a_row_and_its_runs(paper):
     design = design_of(paper, runs=1)
     beside = ["sd", "sd_percent", "r_minus", "p_value"]
-    figures = [figure for part in design.parts for figure in part.figures]
+    figures = [f for part in design.parts if not part.table.variant_of for f in part.figures]
     assert len(figures) == (~load_published(paper)["statistic"].isin(beside)).sum()
     for part in design.parts:
         for figure in part.figures:
@@ -31,7 +31,7 @@ def test_every_printed_figure_has_a_row_and_its_runs(paper):
 
 def test_runs_follow_the_papers_protocol():
     specs = design_of("de_r", tables=[4]).plan.specs
-    assert len(specs) == 3 * 10 * 30
+    assert len(specs) == 3 * (10 + 1) * 30  # `sums` has two forms
     assert {(s.protocol.budget, s.protocol.target) for s in specs} == {(1_000_000, 1e-20)}
     specs = design_of("de_r", tables=[15], functions=["economics"], runs=1).plan.specs
     assert [(s.problem.dim, s.protocol.budget) for s in specs] == [
@@ -45,7 +45,7 @@ def test_runs_follow_the_papers_protocol():
 
 def test_tables_share_their_runs():
     specs = design_of("ijade_tso", tables=[3, 4, 5], runs=2).plan.specs
-    assert len(specs) == 4 * 30 * 2
+    assert len(specs) == 7 * 30 * 2
     assert {spec.problem.dim for spec in specs} == {30}
 
 
@@ -72,7 +72,8 @@ def stored_as(design, value_of):
 
 
 def test_ranks_of_the_printed_means_match_the_reference_values():
-    design = design_of("ijade_tso", tables=[3, 4], runs=5)
+    run = ["ijade_tso", "sps_lshade_eig", "lshade", "ilshade"]
+    design = design_of("ijade_tso", tables=[3, 4], algorithms=run, runs=5)
     means = {f.cell: f.printed.value for f in design.parts[0].figures}
     errors, ranks = compare(design, stored_as(design, means.get))
     (claim,) = errors.claims
@@ -84,7 +85,33 @@ def test_ranks_of_the_printed_means_match_the_reference_values():
     assert [ours[name] for name in ("ijade_tso", "sps_lshade_eig", "ilshade")] == pytest.approx(
         [3.1333, 3.05, 3.1167], abs=1e-4
     )
-    assert {row.verdict.word for row in errors.rows} == {"reproduced", "published only"}
+    assert {row.verdict.word for row in errors.rows} == {"reproduced"}
+
+
+def test_the_form_of_sums_that_fits_is_judged_beside_the_printed_one():
+    printed, pairs = design_of("de_r", tables=[4], functions=["sums"], runs=1).parts
+    assert [f.printed for f in pairs.figures] == [f.printed for f in printed.figures]
+    forms = [{s.problem.options.get("sums") for (s,) in p.specs.values()} for p in (printed, pairs)]
+    assert forms == [{None}, {"pairs"}]
+
+
+def test_figures_with_a_target_are_run_to_it():
+    (part,) = design_of("de_r", tables=[13], functions=["combustion"], runs=1).parts
+    targets = {f.text: part.specs[f.cell][0].protocol.target for f in part.figures}
+    assert targets == {"59380.20": 1e-20, "93172.65": 1e-30, "129106.13": 1e-40}
+
+
+def test_ranks_by_minimum_mean_and_sd():
+    design = design_of("ijade_tso", tables=[10], algorithms=["ijade_tso", "csa"], runs=5)
+    stored = stored_as(design, lambda cell: 1.0)
+    # Its runs have the lowest minimum, and the highest mean and SD. Those of csa are all 1.
+    own = [identity(spec) for spec in design.plan.specs if spec.algorithm.name == "ijade_tso"]
+    stored.loc[own, "best_f"] = stored.loc[own, "seed"] * 10.0
+    (ranks,) = compare(design, stored)
+    ours = {(r.figure.cell.algorithm, r.figure.statistic): r.evidence.ours for r in ranks.rows}
+    assert [ours["ijade_tso", kind] for kind in ("min_rank", "mean_rank", "sd_rank")] == [1, 6, 6]
+    assert [ours["csa", kind] for kind in ("min_rank", "mean_rank", "sd_rank")] == [6, 5, 1]
+    assert [claim.printed["mlshade"] for claim in ranks.claims] == [2.67, 2, 3]
 
 
 def test_a_shared_place_names_the_rivals_that_share_it():
@@ -143,5 +170,5 @@ def test_a_users_figures_keep_their_digits(tmp_path, text):
     study.figures = str(tmp_path / "figures.csv")
     (tmp_path / "figures.csv").write_text(text, encoding="utf-8-sig")
     (figure,) = load_figures(study)
-    assert figure.cell == ("de_r", "economics", None, None)
+    assert figure.cell == ("de_r", "economics", None, None, None)
     assert (figure.printed.low, figure.sd, figure.runs) == pytest.approx((3.495, 0.95, 30))

@@ -86,6 +86,19 @@ def test_residuals_worked_out_by_hand(name, x, residuals):
         assert mean(x) == pytest.approx(np.mean(np.square(residuals)))
 
 
+def test_sums_in_pairs_has_the_same_root_and_leaves_the_other_systems_alone():
+    pairs = problems.get("systems", "sums", sums="pairs")
+    x, residuals = [2, 1, 0, 3] + [0] * 6, [-94, -986, 3, -9, 0, 0, 0]
+    assert (pairs(x), pairs([10] * 10)) == (np.sum(np.square(residuals)), 0)
+    mean = problems.get("systems", "sums", sums="pairs", variant="mean")
+    assert mean(x) == pytest.approx(np.mean(np.square(residuals)))
+    assert pairs.options == {"variant": "sum", "sums": "pairs"}
+    unchanged = problems.get("systems", "sums"), problems.get("systems", "robot", sums="pairs")
+    assert [problem.options for problem in unchanged] == [{"variant": "sum"}] * 2
+    with pytest.raises(problems.InputError, match="Did you mean pairs"):
+        problems.get("systems", "sums", sums="pair")
+
+
 def test_the_mean_variant_changes_economics():
     problem = problems.get("systems", "economics", variant="mean")
     assert problem([1, 2, 3, 4, 2]) == pytest.approx(np.mean(np.square([41, 25, 13, 7, 11])))

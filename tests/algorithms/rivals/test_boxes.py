@@ -1,4 +1,4 @@
-"""None of the rivals cares where its box lies, or in what units it is measured."""
+"""These rivals do not care where their box lies, or in what units it is measured."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import pytest
 RIVALS = [
     *("shade", "ilshade", "lshade_spacma", "eblshade", "sps_lshade_eig", "lsrtde"),
     *("jde", "epsde", "rlde", "wde", "besd", "pso", "slpso", "mfo", "crs4hc"),
+    *("crs4hce", "csa", "cpi_jade", "gedgwo"),
 ]
 
 

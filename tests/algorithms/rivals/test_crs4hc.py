@@ -4,6 +4,8 @@ import math
 import numpy as np
 import pytest
 
+import algorithms
+import problems
 from algorithms.blocks import padded
 from algorithms.builtin import crs4hc
 from algorithms.operators.orders import sink
@@ -92,3 +94,27 @@ def test_a_trial_comes_from_the_best_points_so_far(batches_of):
             assert comes_from(members, points[n])
             checked += 1
     assert checked > 30
+
+
+def test_crs4hce_stops_by_its_own_rule_with_the_printed_digits():
+    problem = problems.get("nist", "Lanczos2")  # DEAMC's Table 3: 7.1 digits, in 30,511 evaluations
+    runs = [algorithms.minimize(problem, algo="crs4hce", seed=seed) for seed in range(5)]
+    assert {run.stop for run in runs} == {"converged"}
+    digits = [problem.metrics(run.x, run.fun)["digits"] for run in runs]
+    assert np.median(digits) == pytest.approx(7.1, abs=0.5)
+    assert runs[0].nfev < algorithms.minimize(problem, algo="crs4hc", seed=0).nfev
+
+
+@pytest.mark.parametrize(
+    ("level", "total_squares", "evaluations"),
+    [
+        (1.0, 1.0, 30),  # the range is 0 from the start, and the fit needs no further digits
+        (0.0, 1.0, 30),  # γ runs out
+        (1.0, None, 500),  # no rule
+    ],
+)
+def test_crs4hce_on_a_flat_function(batches_of, level, total_squares, evaluations):
+    _, result = batches_of(
+        "crs4hce", lambda x: np.full(len(x), level), total_squares=total_squares, budget=500
+    )
+    assert result.nfev == evaluations

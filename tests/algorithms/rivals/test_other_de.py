@@ -7,6 +7,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import algorithms
+import problems
 from algorithms.blocks import padded
 from algorithms.builtin import besd, epsde, jde, rlde, wde
 from algorithms.operators.edges import repair_inward
@@ -198,3 +200,21 @@ def test_a_mended_ranking_is_sorted():
     values[[3, 2]] = 0, 1.5
     rerank(ranking, values)
     assert ranking.order.tolist() == [3, 1, 2, 4, 0]
+
+
+def test_jde_crosses_the_plateaus_of_the_largest_coordinate():
+    # Gong, Cai, Ling and Li print 2.44e-14 ± 1.65e-13. If ties kept the parent, it would be 0.5.
+    assert algorithms.minimize(problems.get("classic", 4), algo="jde", budget=500_000).fun < 1e-10
+
+
+def test_cpi_jades_second_trial_is_the_first_until_it_has_learnt_axes(batches_of):
+    batches, _ = batches_of("cpi_jade", population=20, budget=100)
+    _, plain, turned, later_plain, later_turned = np.concatenate(batches).reshape(5, 20, 3)
+    assert turned == pytest.approx(plain)
+    assert not np.allclose(later_turned, later_plain)
+
+
+def test_cpi_jade_learns_a_rotation_that_slows_jade():
+    problem = problems.get("cec2014", 1, dim=30)  # a rotated ellipsoid
+    errors = [algorithms.minimize(problem, algo=name).error for name in ("cpi_jade", "jade")]
+    assert errors[0] < 1e-8 < 1e-2 < errors[1]

@@ -24,7 +24,7 @@ RULE = (
 
 @dataclass(frozen=True)
 class Claim:
-    """Mean ranks at one dimension, of a kind in `RANKS`. Each of `ours` is followed by its resamples."""
+    """Mean ranks of one dimension and kind. Each of `ours` is followed by its resamples."""
 
     own: str
     dim: int | None

@@ -50,8 +50,10 @@ def optima_tables(comparison: Comparison) -> Iterator[Table]:
             for k, optimum in enumerate(found.itertuples(), start=1)
         ]
         title = f"The distinct optima of our {figure.cell.algorithm} on {figure.function}"
+        data = pd.DataFrame(found["x"].tolist(), columns=names).assign(runs=found["runs"].tolist())
         if rows:
-            yield Table(f"optima-{part.key}-{n}", title, ["Optimum", *names, "Runs"], rows)
+            header = ["Optimum", *names, "Runs"]
+            yield Table(f"optima-{part.key}-{n}", title, header, rows, data=data)
 
 
 def summary_table(comparisons: Sequence[Comparison], by_algorithm: bool = False) -> Table:

@@ -124,10 +124,10 @@ def test_the_distinct_optima_are_counted_and_listed(project, call):
     done = call("replicate", "paper=deamc", "table=4", "runs=6", "cluster=inline")
     solved = project.runs().query("best_f < 1e-20")["best_x"]
     signs = {tuple(np.sign(x)) for x in solved}
-    listed = pd.read_csv(project.folder / "replica" / "optima-4-1.csv", index_col="Optimum")
+    listed = pd.read_csv(project.folder / "replica" / "optima-4-1.csv")
     assert rows(project)["ours"].tolist() == [len(signs)] == [len(listed)]
-    assert listed.pop("Runs").sum() == len(solved) > 1
-    assert (listed.abs() == [1, 5, 1.5, 4.8, 2, 4.9]).all(axis=None)
+    assert listed.pop("runs").sum() == len(solved) > 1
+    assert np.allclose(listed.abs(), [1, 5, 1.5, 4.8, 2, 4.9])
     assert "The distinct optima of our deamc on fm" in done.stdout
 
 

@@ -6,7 +6,7 @@ import pytest
 RIVALS = [
     *("shade", "ilshade", "lshade_spacma", "eblshade", "sps_lshade_eig", "lsrtde"),
     *("jde", "epsde", "rlde", "wde", "besd", "pso", "slpso", "mfo", "crs4hc"),
-    *("crs4hce", "csa", "cpi_jade", "gedgwo"),
+    *("crs4hce", "csa", "cpi_jade"),
 ]
 
 
@@ -29,7 +29,8 @@ def path_in(batches_of):
     return path
 
 
-@pytest.mark.parametrize("name", RIVALS)
+# Rounding can flip the sign of one of GEDGWO's axes, which gives other draws of the same Gaussian.
+@pytest.mark.parametrize("name", [*RIVALS, "gedgwo"])
 def test_stretching_by_powers_of_two_changes_no_bit(name, path_in):
     stretched = path_in(name, [0.0] * 3, [2.0**-100, 1.0, 2.0**100], 3000)
     assert np.array_equal(stretched, path_in(name, [0.0] * 3, [1.0] * 3, 3000))

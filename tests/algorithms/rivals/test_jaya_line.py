@@ -31,7 +31,7 @@ def generation_of(batches_of):
 
 
 def mean_factors(step, *directions):
-    """The least-squares factor of each direction, over coordinates that cannot have left the box."""
+    """The least-squares factor of each direction, over coordinates that stayed in the box."""
     safe = sum(map(np.abs, directions)) < 500
     return np.linalg.lstsq(np.column_stack(directions)[safe], step[safe])[0]
 

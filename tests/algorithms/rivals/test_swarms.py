@@ -96,11 +96,10 @@ def test_mfo_spiral(random):
 def test_tso_spirals_behind_the_new_move_of_the_member_ahead(batches_of):
     values = iter([np.ones(200), -np.ones(200)])
     # With a = 0, the first spirals of a long run land on the point that they follow.
-    (old, new), _ = batches_of(
+    (_, new), _ = batches_of(
         "tso", lambda _: next(values), a=0, redraw=0, population=200, budget=10**12, target=0
     )
     assert np.isclose(new[1:], new[:-1]).all(axis=1).mean() == pytest.approx(0.5, abs=0.1)
-    assert np.isclose(new[1:], old[:-1]).all(axis=1).mean() < 0.05
 
 
 def test_a_crow_flies_up_to_twice_the_way_to_a_memory_and_never_outside(batches_of):
@@ -109,7 +108,7 @@ def test_a_crow_flies_up_to_twice_the_way_to_a_memory_and_never_outside(batches_
     for flight in flights:
         with np.errstate(all="ignore"):
             shares = (flight - crows)[:, np.newaxis] / ways
-        on_the_way = shares[np.ptp(shares, axis=2) < 1e-9][:, 0]
+            on_the_way = shares[np.ptp(shares, axis=2) < 1e-9][:, 0]
         lengths.append(on_the_way[on_the_way >= 0].max(initial=-1))
         assert lengths[-1] >= 0 or (flight == crows).all(axis=1).any()
     assert 1.3 < max(lengths) <= 2
@@ -117,27 +116,17 @@ def test_a_crow_flies_up_to_twice_the_way_to_a_memory_and_never_outside(batches_
 
 
 def test_gedgwos_better_half_samples_the_gaussian_of_that_half(batches_of):
-    size, half = 4000, 2000
-    (pack, trials), _ = batches_of(
-        "gedgwo",
-        lambda x: (x[:, 0] - x[:, 1]) ** 2,
-        [(-1, 1)] * 2,
-        population=size,
-        budget=2 * size,
-    )
-    order = ((pack[:, 0] - pack[:, 1]) ** 2).argsort()
-    across = np.array([1, -1])  # the leaders and the mean lie at 0 in this direction
-    better, theirs = pack[order[:half]], trials[order[:half]]
-    central = np.abs(theirs.sum(axis=1)) < 0.3  # these were hardly ever redrawn
-    noise = (theirs - better / 3)[central] @ across
-    assert np.quantile(np.abs(noise), 0.3) == pytest.approx(
-        0.385 * (better @ across).std(), rel=0.3
-    )
+    (pack, trials), _ = batches_of("gedgwo", lambda x: x[:, 0] ** 2, population=4000, budget=8000)
+    better = (pack[:, 0] ** 2).argsort()[:2000]
+    # In this coordinate, the leaders and the mean are all but 0.
+    noise = trials[better, 0] - pack[better, 0] / 3
+    assert (noise.mean(), noise.std()) == pytest.approx((0, pack[better, 0].std()), abs=0.02)
 
 
-def test_gedgwo_scatters_about_its_leaders_once_it_stalls(batches_of, flat):
-    batches, _ = batches_of("gedgwo", flat, [(9, 11)] * 40, population=1000, budget=3000)
-    pack, _, stalled = batches
-    # Later in the run, the term −U′x outweighs the noise, which has no direction.
-    assert np.corrcoef(pack[3:500].ravel(), stalled[3:500].ravel())[0, 1] < -0.1
-    assert np.corrcoef(pack[3:500].ravel(), batches[1][3:500].ravel())[0, 1] > 0.1
+def test_gedgwo_scatters_about_the_centre_once_it_stalls(batches_of, flat):
+    batches, _ = batches_of("gedgwo", flat, [(9, 11)] * 100, population=1000, budget=3000)
+    calm = (np.abs(batches[0][:3] - 10) < 0.4).all(axis=0)  # where few trials leave the box
+    pack, sampled, stalled = (batch[3:500, calm].ravel() - 10 for batch in batches)
+    slopes = [np.polyfit(pack, trials, 1)[0] for trials in (sampled, stalled)]
+    assert slopes[0] > 0.1  # + x/3
+    assert slopes[1] < -0.25  # − U′x

@@ -15,8 +15,9 @@ import psutil
 
 from orchestrator.config.options import parse_options
 from orchestrator.tracking.environment import SERVER_ENVIRONMENT
-from orchestrator.tracking.frames import open_existing
 from orchestrator.tracking.location import Location, locate
+from orchestrator.tracking.opening import open_existing
+from orchestrator.tracking.sqlite import prepare_for_sorting
 from problems.errors import InputError
 
 USAGE = """\
@@ -39,6 +40,7 @@ def main(arguments: list[str]) -> int:
     port = _free_port(options["port"])
     address = f"http://{_HOST}:{port}"
     links = [f"  {name}: {address}{path}" for name, path in open_existing(location).pages().items()]
+    prepare_for_sorting(location)
     with tempfile.TemporaryFile() as log, _server(location, port, log) as server:
         while server.poll() is None and not _answers(port):
             time.sleep(0.2)

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from orchestrator.tracking.errors import StoreError
-from orchestrator.tracking.frames import Experiments, chosen_experiments, open_existing
+from orchestrator.tracking.frames import Experiments, chosen_experiments
 from orchestrator.tracking.location import Location
+from orchestrator.tracking.opening import open_existing
 from orchestrator.tracking.record import RunRecord
 from orchestrator.tracking.schema import decode
 from orchestrator.tracking.spool import Spool
@@ -54,8 +55,10 @@ def _count_stored(
     if not must_exist:
         names = [name for name in store.experiments() if names is None or name in names]
     for name in chosen_experiments(store, names):
-        for run in store.runs(name):
+        has_failures = False
+        for run in store.glances(name):
             if run.status == "FINISHED":
-                found[name].finished.add(run.tags["identity"])
-            elif run.status == "FAILED":
-                found[name].failed[run.tags["identity"]] = decode(run)
+                found[name].finished.add(run.identity)
+            has_failures |= run.status == "FAILED"
+        for failed in store.find(name, "FAILED") if has_failures else ():
+            found[name].failed[failed.tags["identity"]] = decode(failed)

@@ -2,6 +2,8 @@
 
 import os
 import re
+from importlib.util import find_spec
+from pathlib import Path
 from urllib.parse import unquote
 
 from orchestrator.passwords import hide_passwords
@@ -33,6 +35,19 @@ _CAUSES = (
         False,
     ),
     (
+        r"Invalid Host header",
+        "does not accept the host name in this address. Start its server with "
+        "`--allowed-hosts <name>:<port>`, or use its IP address",
+        False,
+    ),
+    (
+        r"CERTIFICATE_VERIFY_FAILED",
+        "has a certificate that this machine does not trust. Put the path of that certificate, or "
+        "of its authority's, in MLFLOW_TRACKING_SERVER_CERT_PATH",
+        False,
+    ),
+    (r'database ".*" does not exist', "does not exist. Make it first, with `createdb`", False),
+    (
         r"authentication failed|no password supplied|Access denied|error code 40[13]"
         r"|UNAUTHENTICATED|PERMISSION_DENIED",
         "refused access. Check the user name and the password",
@@ -40,7 +55,7 @@ _CAUSES = (
     ),
     (
         r"out-of-date database schema",
-        "was made by another version of MLflow. Copy it, then run `mlflow db upgrade` on it",
+        "was made by an older MLflow. Copy it, then run `mlflow db upgrade` on it",
         False,
     ),
     (
@@ -51,11 +66,13 @@ _CAUSES = (
     (
         r"Max retries exceeded|Connection (refused|reset|aborted|broken)|timed out|timeout"
         r"|could not (connect|translate host)|connection to server|server closed the connection"
+        r"|connection (already|is|has been) closed|SSL SYSCALL|database system is|deadlock"
         r"|terminating connection|error code (50[234]|429)|TEMPORARILY_UNAVAILABLE",
         "does not answer. Check that its server is running, and the address",
         True,
     ),
 )
+_REFUSALS = r"(Data|Integrity|Overflow)Error|value too long|INVALID_PARAMETER_VALUE|error code 413"
 
 
 class StoreError(InputError):
@@ -66,6 +83,14 @@ class StoreError(InputError):
         self.may_pass = may_pass
 
 
+class UnexplainedError(StoreError):
+    """A failure of no known cause, which may lie with the run that was being written."""
+
+
+class RefusedError(StoreError):
+    """The store works, but will not take what it was given."""
+
+
 def check_writable(location: Location) -> None:
     """Refuse a read-only file now, not after the first run, which may take hours."""
     file = location.file
@@ -74,14 +99,32 @@ def check_writable(location: Location) -> None:
 
 
 def explained(error: Exception, location: Location) -> StoreError:
-    # SQLAlchemy appends the statement and its values, which may hold any words.
-    said = f"{getattr(error, 'error_code', '')} {error}".split("[SQL:")[0]
+    # SQLAlchemy and PostgreSQL append the statement or its values, which may hold any words.
+    text = re.split(r"\[SQL:|\nDETAIL:|\nCONTEXT:", str(error))[0]
+    said = f"{getattr(error, 'error_code', '')} {text}"
+    if _is_from_newer_mlflow(said):
+        return StoreError(
+            f"The store {location} was made by a newer MLflow than the one installed here. "
+            "Upgrade MLflow: pip install --upgrade mlflow."
+        )
     for pattern, cause, may_pass in _CAUSES:
         if re.search(pattern, said, re.IGNORECASE):
             return StoreError(f"The store {location} {cause}.", may_pass)
-    detail = hide_passwords(" ".join(str(error).split("[SQL:")[0].split()))
+    detail = hide_passwords(" ".join(text.split()))
     if password := re.search(r"://[^:/]*:(.+)@", location.uri):
         detail = detail.replace(password[1], "***").replace(unquote(password[1]), "***")
+    kinds = " ".join(kind.__name__ for kind in type(error).__mro__)
+    if re.search(_REFUSALS, f"{kinds} {said}"):
+        return RefusedError(f"The store {location} refused: {detail[:500]}")
     # A server reports its own passing troubles as internal errors.
     may_pass = location.file is None and bool(re.search(r"INTERNAL_ERROR|BAD_REQUEST", said))
-    return StoreError(f"The store {location} failed: {detail[:500]}", may_pass)
+    return UnexplainedError(f"The store {location} failed: {detail[:500]}", may_pass)
+
+
+def _is_from_newer_mlflow(said: str) -> bool:
+    """Whether the complaint is of a revision that none of the installed migrations has."""
+    found = re.search(r"(?:found version|locate revision identified by) '?(\w+)", said)
+    if not found or found[1] == "None" or not (package := find_spec("mlflow")):
+        return False
+    migrations = Path(package.origin or "").parent.glob("store/db_migrations/versions/*.py")
+    return not any(found[1] in file.read_text("utf-8") for file in migrations)

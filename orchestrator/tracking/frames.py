@@ -1,57 +1,36 @@
-"""A store's runs, read back as tidy DataFrames."""
+"""Reads a store's runs: as DataFrames, or as records."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from orchestrator.tracking.asked import read_times
+from orchestrator.tracking.environment import collector_paused
+from orchestrator.tracking.layout import FAILURE_COLUMNS, KEY_COLUMNS, RUN_COLUMNS, frame_of
 from orchestrator.tracking.location import Location, locate
+from orchestrator.tracking.opening import open_existing
+from orchestrator.tracking.packing import Row, row_of
 from orchestrator.tracking.record import RunRecord, canonical
-from orchestrator.tracking.schema import StoredRun, decode
-from problems import Fit, InputError
+from orchestrator.tracking.schema import decode
+from orchestrator.tracking.store import Store
 from problems.errors import unknown
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from orchestrator.tracking.mlflow_store import MlflowStore
-
 Experiments = str | Sequence[str] | None
-
-_KEY_COLUMNS = {
-    **dict.fromkeys(("run_id", "experiment", "identity", "algo", "problem", "function"), "text"),
-    "dim": "count",
-    "seed": "count",
-    "budget": "Int64",
-    "target": "float64",
-    "tolerance": "float64",
-    **dict.fromkeys(
-        ("algo_settings", "algo_revision", "problem_options", "problem_revision"), "text"
-    ),
-    "started": "time",
-}
-_RUN_COLUMNS = {
-    **_KEY_COLUMNS,
-    "best_f": "float64",
-    "error": "float64",
-    "evaluations": "count",
-    "seconds": "float64",
-    "stop": "text",
-    "floor": "float64",
-    "evaluations_to_target": "float64",
-    "source": "text",
-    "significant_digits": "float64",
-    **dict.fromkeys(("best_x", "curve", "hits", "fit", "doubts"), "object"),
-}
 
 
 def runs_frame(experiment: Experiments, tracking_uri: str | None) -> "pd.DataFrame":
     """See `orchestrator.load_runs`."""
-    rows: dict[str, dict[str, Any]] = {}
-    for run in _search(experiment, tracking_uri, "FINISHED"):
-        if run.tags["identity"] not in rows:
-            rows[run.tags["identity"]] = _run_row(run.run_id, decode(run))
-    return _frame(list(rows.values()), _RUN_COLUMNS)
+    store = open_existing(locate(tracking_uri))
+    names = chosen_experiments(store, experiment)
+    rows: dict[str, Row] = {}
+    with collector_paused():
+        for name in names:
+            for row in sorted(store.rows(name), key=itemgetter(0, 1)):  # the older of two copies
+                rows.setdefault(row.identity, row)
+        return frame_of(list(rows.values()), RUN_COLUMNS, read_times(store, names))
 
 
 def load_failures(
@@ -63,38 +42,43 @@ def load_failures(
 
     A caller that knows the `finished` identities saves their being read again.
     """
-    rows = {}
-    for run in _search(experiment, tracking_uri, "FAILED"):
-        record = decode(run)
-        rows[record.identity] = key_row(run.run_id, record) | {"failure": record.failure}
+    store = open_existing(locate(tracking_uri))
+    names = chosen_experiments(store, experiment)
+    failed = {run.tags["identity"]: run for name in names for run in store.find(name, "FAILED")}
     if finished is None:
-        finished = (run.tags["identity"] for run in _search(experiment, tracking_uri, "FINISHED"))
-    for key in finished if rows else ():
-        rows.pop(key, None)
-    return _frame(list(rows.values()), {**_KEY_COLUMNS, "failure": "text"})
+        glances = (run for name in names for run in store.glances(name))
+        finished = (run.identity for run in glances if run.status == "FINISHED")
+    for key in finished if failed else ():
+        failed.pop(key, None)
+    rows = [row_of(run.run_id, decode(run)) for run in failed.values()]
+    return frame_of(rows, FAILURE_COLUMNS, read_times(store, names))
+
+
+def read_records(
+    experiment: Experiments = None, tracking_uri: str | None = None
+) -> Iterator[RunRecord]:
+    """The finished runs, each once in each experiment that has it."""
+    store = open_existing(locate(tracking_uri))
+    names = chosen_experiments(store, experiment)
+    return (record for name in names for record in finished_records(store, name))
+
+
+def finished_records(store: Store, experiment: str) -> Iterator[RunRecord]:
+    seen = set()
+    for run in store.find(experiment, "FINISHED"):
+        if run.tags["identity"] not in seen:
+            seen.add(run.tags["identity"])
+            yield decode(run)
 
 
 def find_run(location: Location, experiment: str, identity: str) -> RunRecord | None:
     """The finished run of that identity, if the store holds it."""
     store = open_existing(location)
     chosen_experiments(store, experiment)
-    conditions = "attributes.status = 'FINISHED'", f"tags.identity = '{identity}'"
-    return next(map(decode, store.runs(experiment, *conditions)), None)
+    return next(map(decode, store.find(experiment, "FINISHED", [identity])), None)
 
 
-def open_existing(location: Location) -> "MlflowStore":
-    """A store to read from: unlike a sweep, a reader never makes one."""
-    if location.is_missing:
-        raise InputError(
-            f"There is no store at {location}. Run a sweep first, change to the folder where you "
-            "ran one, or give tracking.uri."
-        )
-    from orchestrator.tracking.mlflow_store import MlflowStore
-
-    return MlflowStore(location)
-
-
-def chosen_experiments(store: "MlflowStore", experiment: Experiments) -> list[str]:
+def chosen_experiments(store: Store, experiment: Experiments) -> list[str]:
     """The experiments meant, all by default; each must exist."""
     is_active = store.experiments()
     active = sorted(name for name in is_active if is_active[name])
@@ -110,68 +94,10 @@ def chosen_experiments(store: "MlflowStore", experiment: Experiments) -> list[st
     return names
 
 
-def _search(experiment: Experiments, uri: str | None, status: str) -> Iterator[StoredRun]:
-    store = open_existing(locate(uri))
-    for name in chosen_experiments(store, experiment):
-        yield from store.runs(name, f"attributes.status = '{status}'")
-
-
 def key_row(run_id: str, record: RunRecord) -> dict[str, Any]:
     """The columns that say which run this is."""
-    return {column: getattr(record, column, None) for column in _KEY_COLUMNS} | {
+    return {column: getattr(record, column, None) for column in KEY_COLUMNS} | {
         "run_id": run_id,
         "algo_settings": canonical(record.algo_settings),
         "problem_options": canonical(record.problem_options),
     }
-
-
-def _run_row(run_id: str, record: RunRecord) -> dict[str, Any]:
-    return {
-        **{column: getattr(record, column, None) for column in _RUN_COLUMNS},
-        **key_row(run_id, record),
-        "best_x": _array(record.best_x),
-        "curve": _array(record.curve or None),
-        "hits": {target: int(evaluation) for target, evaluation in record.hits},
-        "fit": record.fit and _fit(record.fit),
-        **{f"algo.{name}": value for name, value in record.algo_resolved.items()},
-        **{f"problem.{name}": value for name, value in record.problem_options.items()},
-        **record.metrics,
-    }
-
-
-def _array(values: Any) -> Any:
-    return None if values is None else np.array(values, dtype=np.float64)
-
-
-def _fit(fields: Any) -> Fit:
-    return Fit(**{name: _array(v) if isinstance(v, list) else v for name, v in fields.items()})
-
-
-def _frame(rows: list[dict[str, Any]], columns: dict[str, str]) -> "pd.DataFrame":
-    """The rows in an order that does not depend on which worker finished first."""
-    import pandas as pd
-
-    rows.sort(key=_order)
-    typed = {}
-    for name, kind in columns.items():
-        values = [row.pop(name) for row in rows]
-        if kind == "time":
-            typed[name] = pd.Series(
-                pd.to_datetime([round(v * 1000) for v in values], unit="ms", utc=True)
-            )
-        elif kind == "count":  # only imports can lack one
-            huge = any(value is not None and value >= 2**63 for value in values)
-            plain = "Int64" if None in values else "int64"
-            typed[name] = pd.Series(values, dtype=object if huge else plain)
-        else:
-            typed[name] = pd.Series(values, dtype=str if kind == "text" else kind)
-    further = pd.DataFrame(rows, index=range(len(rows)))
-    return pd.concat([pd.DataFrame(typed), further[sorted(further.columns)]], axis=1)
-
-
-def _order(row: dict[str, Any]) -> tuple[Any, ...]:
-    function = row["function"]
-    return (
-        (row["problem"], row["dim"] or 0, function.zfill(9) if function.isdigit() else function),
-        (row["algo"], row["algo_settings"], row["seed"] or 0, row["identity"]),
-    )

@@ -1,30 +1,29 @@
-"""The one module that talks to MLflow, through its public client. It is slow to import."""
+"""A store through MLflow's public client. It is the one module that imports MLflow, slowly."""
 
 import contextlib
 import logging
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from orchestrator.tracking import view
+from orchestrator.tracking import sqlite, view
 from orchestrator.tracking.environment import MLFLOW_ENVIRONMENT, collector_paused
-from orchestrator.tracking.errors import StoreError, explained
+from orchestrator.tracking.errors import StoreError
 from orchestrator.tracking.location import Location, sqlite_uri
 from orchestrator.tracking.record import RunRecord
-from orchestrator.tracking.schema import StoredRun, encode
-from problems.jit import cache_root
+from orchestrator.tracking.schema import Glance, StoredRun, encode, glance_at, is_ours
+from orchestrator.tracking.store import Store
 
 for _name, _value in MLFLOW_ENVIRONMENT.items():
     os.environ.setdefault(_name, _value)
 
 with collector_paused():
     import sqlalchemy
-    from mlflow import MlflowClient, __version__
+    from mlflow import MlflowClient
     from mlflow.db import commands as database_commands
     from mlflow.entities import Metric, Param, ViewType
-
-    from orchestrator.tracking import sqlite
 
 # They log tracebacks, some with the URI in them, of failures that reach us as exceptions too.
 for _name in ("mlflow.store", "mlflow.utils", "mlflow.tracking", "alembic", "urllib3"):
@@ -32,24 +31,20 @@ for _name in ("mlflow.store", "mlflow.utils", "mlflow.tracking", "alembic", "url
 warnings.filterwarnings("ignore", module=r"mlflow\.store\.")
 
 _PAGE = 1000
+_MOST_SEARCHES = 100  # for single runs; beyond that, one search for all is quicker
 
 
-class MlflowStore:
-    """A connection to a store, which is made if it is missing. Failures raise `StoreError`."""
+class MlflowStore(Store):
+    """For servers, and for databases that `SqlStore` does not know."""
 
     def __init__(self, location: Location) -> None:
-        self.location = location
-        self._ids: dict[str, str] = {}
+        super().__init__(location)
         with self._explaining(), collector_paused():
             if location.file and location.is_missing:
-                template = cache_root() / "stores" / f"mlflow-{__version__}.db"
-                sqlite.create_from_template(location.file, template, _create_tables)
+                sqlite.create_whole(location.file, create_tables)
             with contextlib.nullcontext() if location.is_server else _probed(location):
                 self._client = MlflowClient(location.with_driver)
-        if location.file:
-            # MLflow keeps connections for the life of the process. In a notebook they would go on
-            # reading a store that has since been deleted, or replaced by a copy.
-            sqlite.engine_used_by(self.experiments, location.file).dispose()
+        self._close_file()
 
     def experiments(self) -> dict[str, bool]:
         """Each experiment's name, and whether it is active rather than deleted."""
@@ -63,63 +58,76 @@ class MlflowStore:
             if not (token := page.token):
                 return found
 
-    def pages(self) -> dict[str, str]:
-        """The path, in MLflow's interface, of each experiment that has our view."""
-        found = {}
-        for name in sorted(name for name, is_active in self.experiments().items() if is_active):
-            with self._explaining():
-                tags = self._client.get_experiment(self._ids[name]).tags
-            if view.EXPERIMENT_TAGS.keys() <= tags.keys():
-                found[name] = view.page(self._ids[name])
-        return found
-
-    def ensure_experiment(self, name: str) -> None:
-        """Make the experiment unless it exists; refuse one that was deleted."""
+    def experiment_tags(self, experiment: str) -> dict[str, str]:
         with self._explaining():
-            if self._client.get_experiment_by_name(name) is None:
-                try:
-                    self._client.create_experiment(name, tags=view.EXPERIMENT_TAGS)
-                except Exception:
-                    if self._client.get_experiment_by_name(name) is None:
-                        raise  # else another sweep has just made it
-        if not self.experiments()[name]:
-            raise self.deleted_experiment(name)
+            return dict(self._client.get_experiment(self._ids[experiment]).tags)
 
-    def deleted_experiment(self, name: str) -> StoreError:
-        return StoreError(
-            f"The experiment '{name}' was deleted in MLflow, which keeps its name taken. Restore "
-            f"it with its runs:\n  MLFLOW_TRACKING_URI='{self.location}' mlflow experiments "
-            f"restore --experiment-id {self._ids[name]}\nor use another name: experiment=<name>."
-        )
+    def tag_experiment(self, experiment: str, key: str, value: str) -> None:
+        with self._explaining():
+            self._client.set_experiment_tag(self._ids[experiment], key, value)
 
-    def writing(self) -> contextlib.AbstractContextManager[None]:
-        """Within this, writes are as quick as the store can safely make them."""
-        if (file := self.location.file) is None:
-            return contextlib.nullcontext()
-        return sqlite.write_ahead(sqlite.engine_used_by(self.experiments, file), file)
+    def tag(self, run_id: str, key: str, value: str) -> None:
+        with self._explaining():
+            self._client.set_tag(run_id, key, value, synchronous=True)
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[None]:
+        with contextlib.ExitStack() as exits:
+            if self.location.file:
+                self._close_file()
+                with contextlib.suppress(StoreError), self._explaining():  # a write will say why
+                    connection = sqlite.Connection(self.location)
+                    exits.callback(connection.close)
+                    connection.speed_up()
+                exits.callback(sqlite.prepare_for_sorting, self.location)
+                exits.callback(self._close_file)
+            yield
+
+    def write_all(self, experiment: str, records: Sequence[RunRecord], writer: str) -> int:
+        for record in records:
+            self.write(record, writer)
+        return len(records)
 
     def write(self, record: RunRecord, writer: str) -> None:
         """Store a run. Its status is set last, so a half-written one stays RUNNING."""
         if record.experiment not in self._ids:
             self.ensure_experiment(record.experiment)
         run = encode(record, writer)
-        start = round(record.started * 1000)
-        end = start + round((record.seconds or 0) * 1000)
-        metrics = [Metric(key, value, end, step) for key, value, step in run.metrics]
+        metrics = [Metric(key, value, run.end, step) for key, value, step in run.metrics]
         params = [Param(key, value) for key, value in run.params.items()]
         try:
             with self._explaining():
                 # Tags given at creation save the transaction that `log_batch` would spend on them.
                 run_id = self._client.create_run(
-                    self._ids[record.experiment], start, run.tags, run.name
+                    self._ids[record.experiment], run.start, run.tags, run.name
                 ).info.run_id
                 self._client.log_batch(run_id, metrics, params, synchronous=True)
-                self._client.set_terminated(run_id, "FAILED" if record.failure else "FINISHED", end)
+                self._client.set_terminated(run_id, run.status, run.end)
         except StoreError as error:
             if "'active' state" not in str(error):
                 raise
             self.ensure_experiment(record.experiment)
             raise StoreError("A run was deleted while it was being stored.", True) from None
+
+    def find(
+        self, experiment: str, status: str, identities: Collection[str] | None = None
+    ) -> Iterator[StoredRun]:
+        condition = f"attributes.status = '{status}'"
+        if identities is None:
+            return self.runs(experiment, condition)
+        if len(identities) <= _MOST_SEARCHES and all(map(str.isalnum, identities)):
+            searches = [(condition, f"tags.identity = '{key}'") for key in identities]
+            return (run for search in searches for run in self.runs(experiment, *search))
+        wanted = set(identities)
+        return (run for run in self.runs(experiment, condition) if run.tags["identity"] in wanted)
+
+    def others(self, experiment: str, since: float, writer: str) -> Iterator[str]:
+        ended = "attributes.status = 'FINISHED'", f"attributes.end_time >= {round(since * 1000)}"
+        for run in self.runs(experiment, *ended, f"tags.writer != '{writer}'"):
+            yield run.tags["identity"]
+
+    def glances(self, experiment: str) -> Iterator[Glance]:
+        return map(glance_at, self.runs(experiment))
 
     def runs(self, experiment: str, *conditions: str) -> Iterator[StoredRun]:
         """Our runs in an experiment listed before, oldest first, a page in memory at a time.
@@ -139,7 +147,7 @@ class MlflowStore:
                 )
             for run in page:
                 info, data = run.info, run.data
-                if info.run_id not in seen and {"identity", "schema"} <= data.tags.keys():
+                if info.run_id not in seen and is_ours(data.tags):
                     started = info.start_time / 1000
                     yield StoredRun(
                         info.run_id, experiment, info.status, started, data.params, data.metrics,
@@ -147,7 +155,7 @@ class MlflowStore:
                     )  # fmt: skip
             if not page.token:
                 return
-            last = page[-1].info.start_time
+            last = page[-1].info.start_time if page else since  # a server may filter a page empty
             if last == since:
                 token = page.token
             else:
@@ -162,15 +170,36 @@ class MlflowStore:
         with self._explaining():
             self._client.delete_run(run_id)
 
-    @contextlib.contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
-            raise explained(error, self.location) from None
+    def _create_experiment(self, name: str) -> None:
+        with self._explaining():
+            try:
+                self._client.create_experiment(name, tags=view.EXPERIMENT_TAGS)
+            except Exception:
+                if self._client.get_experiment_by_name(name) is None:
+                    raise
+
+    def _close_file(self) -> None:
+        """MLflow keeps its connections for the life of the process.
+
+        In a notebook they would go on reading a store that has been deleted, or replaced by a copy.
+        """
+        if not self.location.file:
+            return
+        engines = set()
+
+        def note(connection: Any) -> None:
+            if os.path.realpath(connection.engine.url.database or "") == str(self.location.file):
+                engines.add(connection.engine)
+
+        sqlalchemy.event.listen(sqlalchemy.Engine, "engine_connect", note)
+        with contextlib.suppress(StoreError):
+            self.experiments()
+        sqlalchemy.event.remove(sqlalchemy.Engine, "engine_connect", note)
+        for engine in engines:
+            engine.dispose()
 
 
-def _create_tables(file: Path) -> None:
+def create_tables(file: Path) -> None:
     """`mlflow db upgrade`. Unlike a client it adds no experiment, and so no path, to the file."""
     database_commands.main(["upgrade", sqlite_uri(file)], standalone_mode=False)
 

@@ -1,17 +1,17 @@
 """A run as it is kept: flat, made of JSON values, and named by its identity."""
 
-import dataclasses
 import hashlib
 import json
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from orchestrator.passwords import hide_passwords
+from orchestrator.tracking.provenance import code_of
 from problems import Fit
 
 if TYPE_CHECKING:
@@ -64,16 +64,41 @@ class RunRecord:
     commit: str = ""
     failure: str | None = None
     doubts: Sequence[str] = ()  # reasons to distrust the run
+    code: str = ""  # hashes of the sources that made it, and the libraries' versions
+    rechecked: str = ""  # "same" or "different", and the other `code` with which it was redone
 
     @property
     def final_value(self) -> float:
-        """The error, or the best value where no optimum is known."""
-        return next((v for v in (self.error, self.best_f) if v is not None), math.nan)
+        """See `ranking_value`."""
+        is_maximised = bool(self.problem_options.get("maximize"))
+        return ranking_value(self.error, self.best_f, self.metrics.get("violation"), is_maximised)
+
+
+class Infeasible(float):
+    """The final value of a run that ended outside its constraints: infinity, whatever its f."""
+
+    violation: float
+
+    def __new__(cls, violation: float) -> "Infeasible":
+        value = super().__new__(cls, math.inf)
+        value.violation = violation
+        return value
+
+
+def ranking_value(
+    error: float | None, best_f: float | None, violation: float | None, is_maximised: bool
+) -> float:
+    """Lower is always better: the error, else the best value, negated if it was maximised."""
+    if violation:
+        return Infeasible(violation)
+    if error is not None:
+        return error
+    return math.nan if best_f is None else -best_f if is_maximised else best_f
 
 
 def canonical(value: object) -> str:
     """JSON that is the same for equal values."""
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=_from_numpy)
+    return _ENCODER.encode(value)
 
 
 def digest(*parts: object) -> str:
@@ -83,12 +108,27 @@ def digest(*parts: object) -> str:
 
 def identity(spec: "RunSpec") -> str:
     """A hash of all that decides a run's result. Stores rely on it: it must never change."""
-    algorithm, problem, protocol = spec.algorithm, spec.problem, spec.protocol
-    return digest(
-        [algorithm.label, algorithm.settings, algorithm.revision],
-        [problem.suite, str(problem.function), problem.dim, problem.options, problem.revision],
-        [spec.seed, protocol.budget, protocol.target, protocol.tolerance],
-    )
+    return identities([spec])[0]
+
+
+def identities(specs: Iterable["RunSpec"]) -> list[str]:
+    """Each spec's `identity`. It is the `digest` of three lists, whose text seeds mostly share."""
+    found = []
+    cell: tuple[Any, ...] = ()
+    for spec in specs:
+        algorithm, problem, protocol = spec.algorithm, spec.problem, spec.protocol
+        if not (cell and cell[0] is algorithm and cell[1] is problem and cell[2] is protocol):
+            cell = algorithm, problem, protocol
+            name = getattr(algorithm, "identified_as", algorithm.label)
+            what = [problem.suite, str(problem.function), problem.dim, problem.options]
+            both = (
+                [name, algorithm.settings, algorithm.revision],
+                [*what, problem.revision],
+            )
+            head = canonical(both)[:-1]
+            tail = canonical([protocol.budget, protocol.target, protocol.tolerance])[1:]
+        found.append(hashlib.sha256(f"{head},[{spec.seed},{tail}]".encode()).hexdigest()[:32])
+    return found
 
 
 def record_asked(spec: "RunSpec", **further: Any) -> RunRecord:
@@ -115,15 +155,15 @@ def record_asked(spec: "RunSpec", **further: Any) -> RunRecord:
 def record_of(run: "RunResult", **labels: Any) -> RunRecord:
     """The record of what a worker gave back. `labels` are further fields, such as `variant`."""
     problem, result = run.spec.problem, run.result
-    asked = record_asked(
-        run.spec, started=run.started, seconds=run.seconds, host=run.host, cpu=run.cpu, **labels
-    )
+    labels |= {"started": run.started, "seconds": run.seconds, "host": run.host, "cpu": run.cpu}
+    labels["code"] = code_of(run.spec)
     if result is None:
-        return dataclasses.replace(asked, failure=hide_passwords(run.failure or "No result."))
+        return record_asked(run.spec, failure=hide_passwords(run.failure or "No result."), **labels)
     best_x = result.x.tolist()
     named = zip(problem.names, best_x, strict=True) if problem.names else ()
-    return dataclasses.replace(
-        asked,
+    return record_asked(
+        run.spec,
+        **labels,
         best_f=result.fun,
         error=result.error,
         evaluations=result.nfev,
@@ -158,3 +198,6 @@ def _from_numpy(value: object) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     raise TypeError(f"{value!r} cannot be stored: it is no number, text, list or mapping.")
+
+
+_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=_from_numpy)

@@ -1,5 +1,6 @@
 """A record as MLflow's params, metrics and tags, and back. docs/store.md describes the layout."""
 
+import functools
 import json
 import math
 import re
@@ -7,20 +8,17 @@ import sys
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from orchestrator.tracking.record import RunRecord, canonical
+from orchestrator.tracking.packing import FINALS, LONGEST_TAG, SCHEMA_VERSION, pack, storable
+from orchestrator.tracking.record import RunRecord, canonical, ranking_value
 from orchestrator.tracking.view import colour
 from problems import InputError
 
-SCHEMA_VERSION = 1
-
-_LONGEST_TAG, _LONGEST_PARAM, _LONGEST_KEY = 8000, 6000, 240
-_REFUSED_IN_KEY = re.compile(r"[^\w.\- ]")
-_REFUSED_IN_TEXT = re.compile("[\0\ud800-\udfff]")
+_LONGEST_PARAM, _LONGEST_KEY = 6000, 240
+_REFUSED_IN_KEY = re.compile(r"[^\w.\- ]|^\.(?=\.|$)|^$")
 
 _PARAMS = ("algo", "problem", "function", "dim", "seed", "budget", "target", "tolerance")
-_METRICS = ("best_f", "error", "evaluations", "seconds", "evaluations_to_target")
 _COUNTS = ("evaluations", "evaluations_to_target")
 _TEXT_TAGS = {
     "identity": "identity",
@@ -30,6 +28,8 @@ _TEXT_TAGS = {
     "version": "version",
     "commit": "mlflow.source.git.commit",
     "failure": "failure",
+    "code": "code",
+    "rechecked": "rechecked",
 }
 _JSON_TAGS = ("best_x", "fit", "doubts")
 # Each tag is a row to write and to read, so what nobody filters on shares one.
@@ -61,11 +61,25 @@ class StoredRun:
     tags: Mapping[str, str]
 
 
+class Glance(NamedTuple):
+    """As much of a run as a sweep needs to resume."""
+
+    run_id: str
+    status: str
+    start: int  # milliseconds since the epoch
+    identity: str
+    value: float  # as `RunRecord.final_value`
+    notes: tuple[str, str, str]  # the tags `code`, `rechecked` and `doubts`
+
+
 @dataclass(frozen=True, slots=True)
 class Encoded:
     """What to log for one run. `metrics` are triples of key, value and step."""
 
     name: str
+    status: str
+    start: int  # milliseconds since the epoch
+    end: int
     params: dict[str, str]
     metrics: list[tuple[str, float, int]]
     tags: dict[str, str]
@@ -76,9 +90,9 @@ def encode(record: RunRecord, writer: str) -> Encoded:
     params = {name: fields[name] for name in _PARAMS if fields[name] is not None}
     params |= {f"algo.{name}": value for name, value in record.algo_resolved.items()}
     params |= {f"problem.{name}": value for name, value in record.problem_options.items()}
-    param_keys, metric_keys = _legal_keys(params), _legal_keys(record.metrics)
+    param_keys, metric_keys = _legal_keys(tuple(params)), _legal_keys(tuple(record.metrics))
 
-    metrics = [(name, float(fields[name]), 0) for name in _METRICS if fields[name] is not None]
+    metrics = [(name, float(fields[name]), 0) for name in FINALS if fields[name] is not None]
     metrics += [(metric_keys[name], float(value), 0) for name, value in record.metrics.items()]
     if record.curve is not None:
         metrics += [("convergence", float(value), int(step)) for step, value in record.curve]
@@ -92,11 +106,17 @@ def encode(record: RunRecord, writer: str) -> Encoded:
     tags["mlflow.runColor"] = colour(_text(series).strip())
     tags |= {tag: _text(fields[name]) for name, tag in _TEXT_TAGS.items() if fields[name]}
     tags |= {name: canonical(fields[name]) for name in _JSON_TAGS if fields[name] is not None}
+    if packed := pack(record, len(params), tags["details"], tags.get("best_x", "")):
+        tags["packed"] = packed
+    start = round(record.started * 1000)
     return Encoded(
         name=_text(run_name(record))[:250],
+        status="FAILED" if record.failure else "FINISHED",
+        start=start,
+        end=start + round((record.seconds or 0) * 1000),
         params={param_keys[name]: _text(value)[:_LONGEST_PARAM] for name, value in params.items()},
         metrics=metrics,
-        tags={key: part for tag, text in tags.items() for key, part in _split(tag, text).items()},
+        tags=_split(tags),
     )
 
 
@@ -108,9 +128,10 @@ def decode(run: StoredRun) -> RunRecord:
         )
     details = json.loads(_joined(run.tags, "details"))
     fields, renamed = {name: details[name] for name in _DETAILS}, details["renamed"]
-    metrics = {renamed.get(key, key): _unclipped(value) for key, value in run.metrics.items()}
+    metrics = {key: _unclipped(value) for key, value in run.metrics.items()}
     metrics.pop("convergence", None)
-    fields |= {name: metrics.pop(name) for name in _METRICS if name in metrics}
+    fields |= {name: metrics.pop(name) for name in FINALS if name in metrics}
+    metrics = {renamed.get(key, key): value for key, value in metrics.items()}
     fields |= {name: int(fields[name]) for name in _COUNTS if name in fields}
     fields |= {name: run.params[name] for name in _PARAMS[:3]}
     fields |= {name: json.loads(run.params[name]) for name in _PARAMS[3:] if name in run.params}
@@ -120,9 +141,27 @@ def decode(run: StoredRun) -> RunRecord:
     return RunRecord(experiment=run.experiment, started=run.started, metrics=metrics, **fields)
 
 
+def is_ours(tags: Mapping[str, str]) -> bool:
+    return "identity" in tags and "schema" in tags
+
+
 def final_value(run: StoredRun) -> float:
-    """A finished run's error, or its best value where no optimum is known."""
-    return _unclipped(run.metrics.get("error", run.metrics.get("best_f", math.nan)))
+    """As `RunRecord.final_value`."""
+    numbers = map(run.metrics.get, ("error", "best_f", "violation"))
+    return final_value_of(*numbers, run.params.get("problem.maximize"))
+
+
+def final_value_of(*stored: Any) -> float:
+    """From the metrics error, best_f and violation, and the param problem.maximize."""
+    error, best_f, violation = [value and _unclipped(float(value)) for value in stored[:3]]
+    return ranking_value(error, best_f, violation, stored[3] == "true")
+
+
+def glance_at(run: StoredRun) -> Glance:
+    tags, start = run.tags, round(run.started * 1000)
+    doubts = _joined(tags, "doubts") if "doubts" in tags else ""
+    notes = tags.get("code", ""), tags.get("rechecked", ""), doubts
+    return Glance(run.run_id, run.status, start, tags["identity"], final_value(run), notes)
 
 
 def written_at(run: StoredRun) -> float:
@@ -150,23 +189,29 @@ def run_name(record: RunRecord) -> str:
 
 
 def _text(value: object) -> str:
-    return _REFUSED_IN_TEXT.sub("\ufffd", value) if isinstance(value, str) else canonical(value)
+    if isinstance(value, str):
+        return storable(value)
+    return str(value) if type(value) is int else canonical(value)
 
 
-def _legal_keys(named: Mapping[str, Any]) -> dict[str, str]:
+@functools.lru_cache(maxsize=256)
+def _legal_keys(names: tuple[str, ...]) -> dict[str, str]:
     """A distinct key that MLflow accepts for each name; users call parameters `k[0]` or `a/b`."""
     keys = {}
-    for index, name in enumerate(named):
+    for index, name in enumerate(names):
         legal = _REFUSED_IN_KEY.sub("_", name)[:_LONGEST_KEY]
-        keys[name] = name if legal == name else f"{legal}-{index}"
+        is_free = legal == name and name not in (*FINALS, "convergence")
+        keys[name] = name if is_free else f"{legal}-{index}"
     return keys
 
 
-def _split(tag: str, text: str) -> dict[str, str]:
-    """A long value continues in `tag.1`, `tag.2` and so on."""
-    return {
-        f"{tag}.{index}" if index else tag: text[start : start + _LONGEST_TAG]
-        for index, start in enumerate(range(0, len(text), _LONGEST_TAG))
+def _split(tags: dict[str, str]) -> dict[str, str]:
+    """A long value continues in `<tag>.1`, `<tag>.2` and so on."""
+    return tags | {
+        f"{tag}.{index}" if index else tag: text[start : start + LONGEST_TAG]
+        for tag, text in tags.items()
+        if len(text) > LONGEST_TAG
+        for index, start in enumerate(range(0, len(text), LONGEST_TAG))
     }
 
 

@@ -17,7 +17,8 @@ class Spool:
     def __init__(self, location: Location) -> None:
         state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
         root = Path(os.environ.get("DE_ORCHESTRATOR_SPOOL") or state / "de-orchestrator/spool")
-        self.folder = root / digest(str(location).rstrip("/"))[:16]
+        workspace = {os.environ.get("MLFLOW_WORKSPACE", "").strip()} - {"", "default"}
+        self.folder = root / digest(str(location).rstrip("/"), *workspace)[:16]
 
     def put(self, record: RunRecord) -> Path:
         file = self.folder / f"{digest(record.experiment, record.identity, record.started)}.json"

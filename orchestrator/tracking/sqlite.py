@@ -1,4 +1,4 @@
-"""The care of a SQLite file: making it whole, and writing to it quickly. No table is touched."""
+"""Makes a SQLite file, and connects to it. Nothing here knows MLflow's tables."""
 
 import contextlib
 import fcntl
@@ -6,13 +6,19 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs
 
 import psutil
-from sqlalchemy import Engine, event
-from sqlalchemy.exc import SQLAlchemyError
+
+from orchestrator.tracking.location import Location
+
+_LOCK_SECONDS = 20  # as long as MLflow waits
+_ROWS_A_STATEMENT = (1024, 128, 16, 1)  # few sizes, so that each statement is parsed once
 
 # A write-ahead log needs memory shared by all who open the file, which a network disk lacks.
 _LOCAL_FILE_SYSTEMS = {
@@ -52,50 +58,94 @@ def create_from_template(file: Path, template: Path, build: Callable[[Path], obj
     create_whole(file, (lambda draft: shutil.copyfile(template, draft)) if usable else build)
 
 
-def engine_used_by(call: Callable[[], object], file: Path) -> Engine:
-    """The engine through which `call` opens `file`."""
-    used = []
-
-    def note(connection: Any) -> None:
-        if os.path.realpath(connection.engine.url.database or "") == str(file):
-            used.append(connection.engine)
-
-    event.listen(Engine, "engine_connect", note)
-    try:
-        call()
-    finally:
-        event.remove(Engine, "engine_connect", note)
-    return used[0]
+def serves(location: Location) -> bool:
+    """Whether the URI asks for nothing but the file. MLflow sets a timeout of its own."""
+    options = parse_qs(location.uri.partition("?")[2])
+    return bool(location.file) and location.uri.startswith("sqlite:") and {*options} <= {"timeout"}
 
 
-@contextlib.contextmanager
-def write_ahead(engine: Engine, file: Path) -> Iterator[None]:
-    """Write through a log, which spares MLflow's four commits a run their waits for the disk.
+class Connection:
+    """`postgres.Connection` has the same methods."""
 
-    Readers and the writer then do not block each other either. A power cut can lose the last few
-    runs, and damages none. Afterwards the store is one plain file again, which can be copied.
-    """
-    if not _is_local(file):
-        yield
-        return
+    row_lock = ""  # a writing transaction locks the whole file
 
-    def begin(connection: sqlite3.Connection, _: object) -> None:
-        with contextlib.suppress(sqlite3.Error):  # the write itself will say what is wrong
-            if connection.execute("PRAGMA journal_mode=WAL").fetchone() == ("wal",):
-                connection.execute("PRAGMA synchronous=NORMAL")
+    def __init__(self, location: Location) -> None:
+        assert location.file
+        self._file, self._inode = location.file, location.file.stat().st_ino
+        self._db = sqlite3.connect(
+            f"{location.file.as_uri()}?mode=rw", _LOCK_SECONDS, isolation_level=None, uri=True
+        )
+        self._is_logging = False
 
-    engine.dispose()
-    event.listen(engine, "connect", begin)
-    try:
-        yield
-    finally:
-        event.remove(engine, "connect", begin)
-        engine.dispose()
-        with contextlib.suppress(SQLAlchemyError), engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA busy_timeout=1000")
-            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-            connection.exec_driver_sql("PRAGMA journal_mode=DELETE")  # fails if others have it open
-        engine.dispose()
+    def ask(self, statement: str, *values: object) -> list[Any]:
+        return self._db.execute(statement, values).fetchall()
+
+    def insert(self, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """Many rows a statement, since after each this thread must queue for Python's lock."""
+        marks, start = f"({','.join('?' * len(columns))})", 0
+        most = self._db.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // len(columns)
+        for size in (size for size in _ROWS_A_STATEMENT if size <= most):
+            while len(rows) - start >= size:
+                self._db.execute(
+                    f"INSERT INTO {table} ({','.join(columns)}) VALUES {','.join([marks] * size)}",
+                    list(chain.from_iterable(rows[start : start + size])),
+                )
+                start += size
+
+    def columns(self, table: str) -> list[tuple[str, str, bool]]:
+        """Each column's name and type, and whether it is in the primary key."""
+        return self.ask("SELECT name, type, pk > 0 FROM pragma_table_info(?)", table)
+
+    @contextlib.contextmanager
+    def transaction(self, writes: bool) -> Iterator[None]:
+        if writes and not (self._file.exists() and self._file.stat().st_ino == self._inode):
+            raise OSError("its file was deleted or replaced while it was being written to.")
+        self.ask("BEGIN IMMEDIATE" if writes else "BEGIN")
+        with self._db:
+            yield
+
+    def speed_up(self) -> None:
+        """Write through a log until `close`, so that no commit waits for the disk.
+
+        Readers and the writer then do not block each other either. A power cut can lose the last
+        few runs, and damages none.
+        """
+        self.ask("PRAGMA cache_size=-32000")  # kB
+        self.ask("PRAGMA temp_store=MEMORY")  # else each statement writes a journal of its own
+        if _is_local(self._file) and self.ask("PRAGMA journal_mode=WAL") == [("wal",)]:
+            self._is_logging = True
+            self.ask("PRAGMA synchronous=NORMAL")
+            self.ask("PRAGMA wal_autocheckpoint=8000")  # pages; most are rewritten many times
+
+    def analyse(self) -> None:
+        """Without statistics, the time of MLflow's sort grows with the square of the runs."""
+        self.ask("PRAGMA analysis_limit=1000")
+        with self.transaction(writes=True):
+            # A change of schema makes the connections of a running server read them anew.
+            self.ask("DROP TABLE IF EXISTS sqlite_stat1")
+            self.ask("ANALYZE")
+
+    def close(self) -> None:
+        """Leaves one plain file, which can be copied, unless others have it open."""
+        if self._is_logging:
+            with contextlib.suppress(sqlite3.Error):
+                self.ask("PRAGMA busy_timeout=1000")
+                self.ask("PRAGMA wal_checkpoint(TRUNCATE)")
+                self.ask("PRAGMA journal_mode=DELETE")
+        self._db.close()
+
+
+def prepare_for_sorting(location: Location) -> None:
+    """Do `Connection.analyse` if the store is a file that can be written to."""
+    if location.file:
+        with contextlib.suppress(sqlite3.Error, OSError), closing(Connection(location)) as db:
+            db.analyse()
+
+
+def is_database(file: Path) -> bool:
+    with contextlib.suppress(OSError), open(file, "rb") as stream:
+        return stream.read(16) == b"SQLite format 3\0"
+    return False
 
 
 def _is_local(file: Path) -> bool:

@@ -1,6 +1,7 @@
 """How MLflow's web interface shows our runs. Left alone, it opens a page without any."""
 
 import colorsys
+import functools
 import json
 import zlib
 
@@ -42,6 +43,7 @@ def page(experiment_id: str) -> str:
     return f"/#/experiments/{experiment_id}/runs?{query}"
 
 
+@functools.lru_cache(maxsize=256)
 def colour(label: str) -> str:
     """For the tag mlflow.runColor: the same for all the runs of one algorithm and variant."""
     hue, shade = divmod(zlib.crc32(label.encode()) % 72, 2)

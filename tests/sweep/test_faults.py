@@ -17,6 +17,9 @@ KILLED_WHILE_WRITING = """\
 import os, sys
 from mlflow import MlflowClient
 from orchestrator.cli import main
+from orchestrator.tracking import opening
+
+opening._uses_workspaces = lambda: True  # so the client writes, as it does to a server
 
 def finish_two(client, *arguments, finish=MlflowClient.set_terminated, calls=[]):
     calls.append(None)
@@ -25,6 +28,21 @@ def finish_two(client, *arguments, finish=MlflowClient.set_terminated, calls=[])
 MlflowClient.set_terminated = finish_two
 main(sys.argv[1:])
 """
+KILLED_IN_MID_BATCH = """\
+import os, sys
+from orchestrator.cli import main
+from orchestrator.tracking.sqlite import Connection
+
+def insert(db, table, *rest, insert=Connection.insert):
+    insert(db, table, *rest)
+    if table == "metrics":
+        os.kill(os.getpid(), 9)
+
+Connection.insert = insert
+main(sys.argv[1:])
+"""
+
+pytestmark = pytest.mark.slow
 
 
 def needs(*prefix):
@@ -65,11 +83,19 @@ def test_a_half_written_run_is_never_read_and_then_cleared_away(project, sweep):
     sweep.check_rerun()
 
 
+def test_a_kill_in_mid_batch_leaves_nothing_of_it(project, sweep):
+    sweep.run_first(2)
+    project.spawn([sys.executable, "-c", KILLED_IN_MID_BATCH, *sweep.arguments]).wait(-9)
+    assert len(project.stored()) == 2
+    assert is_sound(project.folder / "mlflow.db")
+    sweep.check_rerun()
+
+
 def test_a_full_disk(project, sweep):
     (project.folder / "disk").mkdir()
     script = (
         "mount -t tmpfs -o size=8m tmpfs disk && cp mlflow.db disk/ &&"
-        "head -c $(( $(df -B1 --output=avail disk | tail -1) - 600000 )) /dev/zero > disk/filler;"
+        "head -c $(( $(df -B1 --output=avail disk | tail -1) - 100000 )) /dev/zero > disk/filler;"
         '"$@"; status=$?; rm mlflow.db; cp disk/mlflow.db* .; exit $status'
     )
     prefix = [*needs("unshare", "--map-root-user", "--mount"), "sh", "-c", script, "sh"]
@@ -121,7 +147,7 @@ def test_two_overlapping_sweeps_on_a_new_store(project, sweep):
     second = project.start(*sweep.arguments, "seed=range(11,2,-1)", env={"HOLD": "0"})
     first.until(lambda: len(list(project.folder.glob("held-*"))) == 2)
     sweep.release()
-    first.wait(), second.wait()
+    assert "shard=0/2" in first.wait().stderr + second.wait().stderr
     assert sorted(project.runs()["seed"]) == list(range(12))
     assert project.finished() == sweep.undisturbed
     assert "Nothing to do" in sweep.check_rerun().stdout

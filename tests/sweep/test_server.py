@@ -1,94 +1,14 @@
-"""A real MLflow server over a real PostgreSQL, both on loopback and both started here."""
+"""Sweeps on a real MLflow server over a real PostgreSQL, and on that database itself."""
 
-import contextlib
-import glob
-import os
 import re
-import shutil
 import signal
-import socket
-import subprocess
-import sys
-import tempfile
-import urllib.request
-from pathlib import Path
 
 import pytest
 
-from orchestrator.tracking.environment import SERVER_ENVIRONMENT
+from tests.tracking.servers import PASSWORD, Server, free_port, get, postgres
 
-PASSWORD = "hunter2-secret"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def get(url):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with contextlib.suppress(OSError), direct.open(url, timeout=30) as response:
-        return response.read().decode()
-    return ""
-
-
-class Postgres:
-    def __init__(self, programs, folder):
-        self._programs, self._folder, self.port = programs, folder, free_port()
-        self._user = "nobody" if os.getuid() == 0 else None  # it refuses to run as root
-        if self._user:
-            shutil.chown(folder, self._user)
-        (folder / "password").write_text(PASSWORD)
-        self._run("initdb", "-Ddata", "-Uann", "--pwfile=password", "-Apassword", "-NEUTF8")
-
-    def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k '' -F"
-        self._run("pg_ctl", "start", "-Ddata", "-llog", "-o", options)
-
-    def stop(self):
-        self._run("pg_ctl", "stop", "-Ddata", "-mfast")
-
-    def new_database(self, name):
-        self._run("createdb", "-h127.0.0.1", f"-p{self.port}", "-Uann", name)
-        return f"postgresql://ann:{PASSWORD}@127.0.0.1:{self.port}/{name}"
-
-    def _run(self, program, *arguments):
-        subprocess.run(
-            [self._programs / program, *arguments],
-            cwd=self._folder,
-            env={"PGPASSWORD": PASSWORD},
-            user=self._user,
-            check=True,
-        )
-
-
-class Server:
-    def __init__(self, project, database):
-        self._project, self._port = project, free_port()
-        self._database = database.replace("postgresql:", "postgresql+psycopg2:")
-        self.uri = f"http://ann:{PASSWORD}@127.0.0.1:{self._port}"
-
-    def start(self):
-        command = ["-m", "mlflow", "server", "--host=127.0.0.1", f"--port={self._port}", "-w1"]
-        environment = SERVER_ENVIRONMENT | {"MLFLOW_BACKEND_STORE_URI": self._database}
-        self._running = self._project.spawn([sys.executable, *command], environment)
-        self._running.until(lambda: get(f"http://127.0.0.1:{self._port}/health"))
-
-    def kill(self):
-        self._running.signal(signal.SIGKILL, group=True)
-        self._running.wait(-9)
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    found = shutil.which("pg_ctl") or max(glob.glob("/usr/lib/postgresql/*/bin/pg_ctl"), default="")
-    if not found:
-        pytest.skip("PostgreSQL is not installed")
-    with tempfile.TemporaryDirectory() as folder:
-        database = Postgres(Path(found).resolve().parent, Path(folder))
-        database.start()
-        yield database
-        database.stop()
+__all__ = ["postgres"]  # a fixture
+pytestmark = pytest.mark.slow
 
 
 def test_a_sweep_outlasts_its_server_and_its_database(project, new_project, sweep, call, postgres):

@@ -1,6 +1,33 @@
+import contextlib
+
 import pytest
 
+from orchestrator.tracking import opening
 from orchestrator.tracking.record import RunRecord, digest
+from tests.tracking.servers import postgres
+
+__all__ = ["postgres"]  # a fixture
+
+
+@pytest.fixture
+def by_client(monkeypatch):
+    """`with by_client():` every store is opened through MLflow's client, as a server is."""
+
+    @contextlib.contextmanager
+    def switched():
+        with monkeypatch.context() as patch:
+            patch.setattr(opening, "_uses_workspaces", lambda: True)
+            yield
+
+    return switched
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+def uri(request, project):
+    """An empty store of each kind that is written in bulk."""
+    if request.param == "sqlite":
+        return project.uri
+    return request.getfixturevalue("postgres").new_store()
 
 
 @pytest.fixture

@@ -29,8 +29,10 @@ def test_the_identity_never_changes():
     assert identity(spec) == "85839076bf1c9562ca1060b5f7ccd793"
 
 
-def test_a_run_that_two_writers_stored_is_read_once_and_then_held_once(project, record):
-    with Ledger(locate(project.uri)) as one, Ledger(locate(project.uri)) as other:
+def test_a_run_that_two_writers_stored_is_read_once_and_then_held_once(project, record, by_client):
+    with by_client():
+        one = Ledger(locate(project.uri))
+    with one, Ledger(locate(project.uri)) as other:
         one.survey("trial"), other.survey("trial")
         assert one.add(record())
         assert other.add(record())

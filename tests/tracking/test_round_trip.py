@@ -9,7 +9,7 @@ import pytest
 from mlflow import MlflowClient
 
 from orchestrator import load_runs
-from orchestrator.tracking import load_failures, mlflow_store, store_records
+from orchestrator.tracking import load_failures, mlflow_store, read_records, store_records
 from orchestrator.tracking.location import locate
 from orchestrator.tracking.schema import decode
 from problems import InputError
@@ -38,7 +38,7 @@ def test_every_field_comes_back_with_every_digit(project, record):
         problem_options={"model": "a*x % 'b' \"c\" <i>", "bounds": {"a": [0, 1]}},
         problem_revision="1-abc",
         started=1_700_000_000.125,
-        best_x=np.random.default_rng(0).normal(size=1000).tolist(),  # three tags long
+        best_x=np.random.default_rng(0).normal(size=1000).tolist(),  # four tags long
         curve=[[1, math.inf], [100, 5e-324]],
         hits=[[100.0, 3], [1e-8, 77]],
         fit={"x": [1.0], "observed": [2.0], "fitted": [2.5], "x_label": "t", "y_label": "µ"},
@@ -48,10 +48,12 @@ def test_every_field_comes_back_with_every_digit(project, record):
         cpu="cpu",
         version="0.1.0",
         commit="0123abc",
+        code="algo=1 problem=2",
+        rechecked="same algo=3 problem=2",
         doubts=("The optimum is wrong.", "é <b>"),
     )
     store_records([written], project.uri)
-    assert read_back(project.uri) == [written]
+    assert read_back(project.uri) == list(read_records("trial", project.uri)) == [written]
     assert list(project.runs()["doubts"]) == [written.doubts]
 
 
@@ -83,11 +85,12 @@ def test_a_run_has_the_documented_keys(project, record):
     assert sorted([point.step, point.value] for point in history) == curve
 
 
-def test_more_named_parameters_than_one_batch_takes(project, record):
+def test_more_named_parameters_than_one_batch_of_the_client_takes(project, record, by_client):
     metrics = {f"x.p{i}": float(i) for i in range(1100)}
     settings = {f"k{i}": i for i in range(120)}
-    store_records([record(metrics=metrics, algo_resolved=settings)], project.uri)
-    [read] = read_back(project.uri)
+    with by_client():
+        store_records([record(metrics=metrics, algo_resolved=settings)], project.uri)
+    [read] = read_records(None, project.uri)
     assert (read.metrics, read.algo_resolved) == (metrics, settings)
 
 

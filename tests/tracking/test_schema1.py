@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from mlflow.db import commands as database_commands
 
-from orchestrator.tracking import load_failures
+from orchestrator.tracking import load_failures, merge_store, read_records, store_records
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/schema1"
 FIGURES = ["dim", "seed", "budget", "best_f", "error", "evaluations"]
@@ -48,6 +48,20 @@ def test_the_store_opens_whole(project, exported):
 
     [failure] = load_failures(None, project.uri)["failure"]
     assert failure.startswith("ValueError: no licence")
+
+
+def test_the_store_takes_new_runs_beside_the_old_and_none_twice(project, record):
+    shutil.copyfile(FIXTURES / "mlflow.db", project.folder / "mlflow.db")
+    database_commands.main(["upgrade", project.uri], standalone_mode=False)
+    before, old = project.runs(), list(read_records(None, project.uri))
+    assert store_records([*old, record(experiment="cec2017", algo="new")], project.uri) == 1
+    after = project.runs().query("algo != 'new'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(after.map(repr), before.map(repr))
+
+
+def test_the_store_merges_whole_into_a_new_one(project, exported):
+    merge_store(shutil.copy(FIXTURES / "mlflow.db", project.folder / "old.db"), project.uri)
+    pd.testing.assert_frame_equal(figures(project.runs()), figures(exported), check_exact=True)
 
 
 def test_the_export_opens_whole(project, call, exported):

@@ -10,7 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 300_000  # milliseconds
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed"),
+]
 
 # For each curve of the chart: its run's name, its points and its colour.
 CURVES = """chart => chart.data.filter(curve => curve.mode?.includes('lines') && curve.x?.length)

@@ -1,4 +1,4 @@
-"""The distribution of CMA-ES (Hansen 2016, arXiv:1604.00772), learnt from a DE's population."""
+"""The distribution of CMA-ES (Hansen 2016, arXiv:1604.00772), learnt from any population."""
 
 import math
 from typing import NamedTuple

@@ -14,6 +14,7 @@ from algorithms.operators.crossover import cross_binomial
 from algorithms.operators.eigen import WORK_ROWS, decompose
 from algorithms.operators.population import Population, new_points
 from algorithms.operators.rows import blend, combine, fill
+from algorithms.operators.subsets import cross_unforced
 from algorithms.rng import Random
 from problems.jit import compiled, inlined, lean
 from problems.kernel import Floats
@@ -75,10 +76,15 @@ def add_steps(covariance: Covariance, kept: float, weight: float, count: int) ->
 @lean
 def follow_population(covariance: Covariance, population: Population, rate: float) -> None:
     """Move the matrix by `rate` towards the members' sample covariance."""
-    size, steps, mean = len(population.f), covariance.steps, covariance.work[1]
+    follow_points(covariance, population.x[: len(population.f)], rate)
+
+
+@lean
+def follow_points(covariance: Covariance, points: Floats, rate: float) -> None:
+    size, steps, mean = len(points), covariance.steps, covariance.work[1]
     fill(mean, 0.0)
     for i in range(size):  # measured from a member, the steps keep their digits far from the origin
-        measure(steps[i], population.x[0], population.x[i], covariance)
+        measure(steps[i], points[0], points[i], covariance)
         blend(mean, 1.0, 1 / size, steps[i])
     for i in range(size):
         blend(steps[i], 1.0, -1.0, mean)
@@ -106,13 +112,22 @@ def find_axes(covariance: Covariance) -> bool:
 
 @lean
 def cross_along_axes(
-    v: Floats, parent: Floats, CR: float, covariance: Covariance, run: Run, random: Random
+    v: Floats,
+    parent: Floats,
+    CR: float,
+    covariance: Covariance,
+    run: Run,
+    random: Random,
+    unforced: bool = False,
 ) -> None:
-    """Binomial crossover in the coordinates of the principal axes."""
+    """Binomial crossover, or `cross_unforced`, in the coordinates of the principal axes."""
     step, turned, nothing = covariance.work[0], covariance.work[1], covariance.work[2]
     measure(step, parent, v, covariance)
     combine(turned, covariance.columns, step)
     fill(nothing, 0.0)
-    cross_binomial(turned, nothing, CR, run, random)
+    if unforced:
+        cross_unforced(turned, nothing, CR, run, random)
+    else:
+        cross_binomial(turned, nothing, CR, run, random)
     combine(step, covariance.axes, turned)
     walk(v, parent, step, covariance)

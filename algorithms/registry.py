@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-from algorithms import builtin
+from algorithms import builtin, peers
 from algorithms.algorithm import Algorithm, CompiledAlgorithm
 from algorithms.own import users_algorithm
+from algorithms.peer import Peer
 from problems.errors import unknown
 
 
@@ -17,12 +18,19 @@ def names() -> list[str]:
     return [module.name for module in pkgutil.iter_modules(builtin.__path__)]
 
 
+def peer_names() -> list[str]:
+    """Other libraries' optimisers, whether or not the libraries are installed."""
+    return [module.name for module in pkgutil.iter_modules(peers.__path__)]
+
+
 def configure(name: str, /, **parameters: Any) -> Algorithm:
-    """A built-in algorithm, or with `configure("python", file=...)` a user's own."""
+    """A built-in algorithm, another library's, or with `configure("python", file=...)` a user's own."""
     if name == "python":
         return users_algorithm(names(), **parameters)
+    if name in peer_names():
+        return Peer(name, parameters)
     if name not in names():
-        raise unknown("algorithm", name, [*names(), "python"])
+        raise unknown("algorithm", name, [*names(), *peer_names(), "python"])
     return BuiltIn(name, parameters)
 
 

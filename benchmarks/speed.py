@@ -9,25 +9,36 @@ evaluations really made, so stopping early gains nothing. The exit status is 1 i
 import argparse
 import os
 import sys
+from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker, and before NumPy loads
 
-from speed_rows import commands, library
+from speed_rows import commands, library, peers
 from speed_rows.figures import HEADER, SIZES
 
 ROWS = {
-    "suite": library.suite,
+    "cec2017-10": partial(library.suite, 2017, 10, 5),  # the last number is the limit
+    "cec2017-30": partial(library.suite, 2017, 30, 6),
+    "cec2017-100": partial(library.suite, 2017, 100, 6),
+    "cec2022-20": partial(library.suite, 2022, 20, 12),
+    "cec2014": peers.cec2014,
+    "native": peers.native,
+    "vectorised": peers.vectorised,
+    "scalar": peers.scalar,
     "scipy": library.against_scipy,
     "algorithms": library.own_costs,
     "growth": library.growth,
-    "command": commands.whole_command,
-    "store": commands.storing,
+    "command-10": partial(commands.whole_command, 10, 1.5),
+    "command-30": partial(commands.whole_command, 30, 4),
+    "compile": commands.compiling,
     "start": commands.starting,
 }
 
 
 def main() -> int:
-    listed = "\n".join(f"  {name:11} {row.__doc__.splitlines()[0]}" for name, row in ROWS.items())
+    listed = "\n".join(
+        f"  {name:12} {getattr(row, 'func', row).__doc__}" for name, row in ROWS.items()
+    )
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog=f"rows:\n{listed}",
@@ -38,7 +49,7 @@ def main() -> int:
         "--size",
         choices=SIZES,
         default="default",
-        help="small only tries the script; default takes about 15 minutes, and full over an hour",
+        help="small only tries the script; default takes up to about a minute a row, and full has the protocols' budgets",
     )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.rows if name not in ROWS]:

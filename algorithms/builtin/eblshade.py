@@ -22,7 +22,6 @@ from algorithms.operators.adaptation import (
 )
 from algorithms.operators.crossover import cross_binomial
 from algorithms.operators.mutation import (
-    add_differences,
     current_to_pbest_1,
     draw_elite,
     elite_size,
@@ -39,6 +38,7 @@ from algorithms.operators.population import (
     shrink,
     trim_archive,
 )
+from algorithms.operators.pressure import add_ordered
 from algorithms.operators.ranking import Ranking, find_best, new_ranking
 from algorithms.operators.repair import repair_midpoint
 from algorithms.operators.shares import Shares, learn_share, new_shares, takes_first
@@ -112,15 +112,6 @@ def _search(
 def mutate_ordered(
     v: Floats, population: Population, i: int, donors: tuple[int, int, int], F: float
 ) -> None:
-    """v = x_i + F(x_best − x_i) + F(x_middle − x_worst), of three donors. Ties keep their order."""
-    x, f = population.x, population.f
-    best, middle = _better_first(f, donors[0], donors[1])
-    middle, worst = _better_first(f, middle, donors[2])
-    best, middle = _better_first(f, best, middle)
-    add_differences(v, x[i], F, x[best], x[i], F, x[middle], x[worst])
-
-
-@inlined
-def _better_first(f: Floats, a: int, b: int) -> tuple[int, int]:
-    swap = (b - a) * (f[b] < f[a])
-    return a + swap, b - swap
+    """`add_ordered` for member `i`, with three others."""
+    x, f, (a, b, c) = population.x, population.f, donors
+    add_ordered(v, x[i], F, (x[a], f[a]), (x[b], f[b]), (x[c], f[c]))

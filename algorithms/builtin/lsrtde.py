@@ -8,6 +8,9 @@ The top is not kept sorted, which changes only the positions that the donors' ex
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numba
 
 from algorithms.evaluator import RUNNING, Run, evaluate_one, goes_on, refresh, spent
 from algorithms.operators.adaptation import (
@@ -29,6 +32,7 @@ from algorithms.operators.population import (
     new_trials,
     replace,
 )
+from algorithms.operators.pressure import exponential_rank
 from algorithms.operators.ranking import find_best, rank
 from algorithms.operators.repair import repair_redraw
 from algorithms.operators.survival import copy_of, sort_members, survivors
@@ -77,10 +81,18 @@ def _search(
         success_rate = successes / size
         if successes:
             learn_CR(memory, trials.CR[:size], trials.gain[:size])
-        next_size = min(size, int(p.population + (p.final_population - p.population) * spent(run)))
-        top, newest = survivors(top, next_size), survivors(newest, next_size)
-        pointer = (pointer + successes) % size % next_size
+        top, newest, pointer = renewed(run, p, top, newest, pointer)
     return Controls(mean_F(success_rate), remembered(memory, 0).CR, len(top.f))
+
+
+@numba.njit(inline="always")  # as `shrink`, and for its reason
+def renewed(
+    run: Run, p: Any, top: Population, newest: Population, pointer: int
+) -> tuple[Population, Population, int]:
+    """The two populations at the next generation's size, and the ring's next place."""
+    size = min(len(top.f), int(p.population + (p.final_population - p.population) * spent(run)))
+    place = (pointer + top.archived[0]) % len(top.f) % size
+    return survivors(top, size), survivors(newest, size), place
 
 
 @lean
@@ -95,8 +107,8 @@ def elite_count(size: int, success_rate: float) -> int:
 
 @inlined
 def rank_at(quantile: float, size: int) -> int:
-    """The inverse of the distribution in which rank j = 0 … size − 1 has weight exp(−3j/size)."""
-    return min(int(-size / 3 * math.log(1 - quantile * (1 - math.exp(-3)))), size - 1)
+    """The rank of a donor among the newest."""
+    return exponential_rank(quantile, size, 3.0)
 
 
 @lean
@@ -122,23 +134,39 @@ def _generation(
     rank(newest.ranking, newest.f)
     for n in range(size):
         i = below(random, size)
-        a, b, c = _donors(random, top, newest, elite, i)
-        F = usual_F + 0.02 * normal(random)  # 0 and 1 are 17 SDs away, so it needs no redraw
-        CR = min(max(memory.CR[draw_slot(memory, random)] + 0.05 * normal(random), 0.0), 1.0)
+        a, b, c = donors(random, top, newest, elite, i)
+        F, CR = draw_controls(usual_F, memory, random)
         add_differences(u, x[i], F, top.x[a], x[i], F, x[b], top.x[c])
-        trials.CR[n], trials.gain[n] = cross_binomial(u, x[i], CR, run, random) / run.dim, 0.0
+        trials.CR[n] = cross_binomial(u, x[i], CR, run, random) / run.dim
         repair_redraw(u, run, random)
-        value = evaluate_one(run, u)
-        if value <= newest.f[i]:
-            replace(top, size + top.archived[0], u, value)
-            top.archived[0] += 1
-            replace(newest, pointer, u, value)
-            trials.gain[n] = improvement(newest.f[i], value)  # 0 if it has overwritten its parent
-            pointer = pointer + 1 if pointer + 1 < size else 0
+        trials.gain[n] = admit(top, newest, pointer, i, u, evaluate_one(run, u))
 
 
 @inlined
-def _donors(
+def draw_controls(usual_F: float, memory: Memory, random: Random) -> tuple[float, float]:
+    F = usual_F + 0.02 * normal(random)  # 0 and 1 are 17 SDs away, so it needs no redraw
+    return F, min(max(memory.CR[draw_slot(memory, random)] + 0.05 * normal(random), 0.0), 1.0)
+
+
+@inlined
+def admit(
+    top: Population, newest: Population, pointer: int, i: int, u: Floats, value: float
+) -> float:
+    """Let a trial that is no worse than member `i` into both populations, and give its gain.
+
+    The generation's first such trial goes to the ring's place `pointer`, and the others follow it.
+    """
+    if not value <= newest.f[i]:
+        return 0.0
+    size, place = len(top.f), pointer + top.archived[0]
+    replace(top, size + top.archived[0], u, value)
+    top.archived[0] += 1
+    replace(newest, place if place < size else place - size, u, value)
+    return improvement(newest.f[i], value)  # 0 if it has overwritten its parent
+
+
+@inlined
+def donors(
     random: Random, top: Population, newest: Population, elite: int, i: int
 ) -> tuple[int, int, int]:
     """One of the top's elite, one of the newest by rank, and any of the top."""

@@ -1,4 +1,6 @@
-"""Newcomers that take another point's place: a random one of a full archive, or the worst member."""
+"""Whose place a newcomer takes: a random point's in a full archive, or the worst member's."""
+
+import numba
 
 from algorithms.operators.population import Population, Trials, improvement, replace
 from algorithms.rng import Random, below
@@ -6,7 +8,7 @@ from problems.jit import inlined, lean
 from problems.kernel import Floats
 
 
-@inlined
+@numba.njit(inline="always")  # as `shrink`, and for its reason
 def archive_values(population: Population) -> Floats:
     return population.all_f[len(population.f) : len(population.f) + population.archived[0]]
 

@@ -1,5 +1,7 @@
-"""How much to measure, and a line of the resulting table."""
+"""How much to measure, how, and a line of the resulting table."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 HEADER = "| work | ours | beside | ratio | limit | |\n|---|---|---|---|---|---|"
@@ -7,18 +9,17 @@ HEADER = "| work | ours | beside | ratio | limit | |\n|---|---|---|---|---|---|"
 
 @dataclass(frozen=True)
 class Size:
-    budgets: dict[int, int]  # of a CEC2017 run, by dimension
+    budgets: dict[int, int]  # of a run on a CEC suite, by dimension
     seeds: int  # of our whole command
     minion_seeds: int  # it has no start to spread over its runs, so few show its rate
     evaluations: int  # of any other run
-    tiny_runs: int
     repeats: int  # of a short timing, whose best counts
 
 
 SIZES = {
-    "small": Size({10: 10_000, 30: 10_000, 100: 4_000}, 2, 1, 10_000, 50, 1),
-    "default": Size({10: 100_000, 30: 300_000, 100: 100_000}, 51, 2, 150_000, 500, 3),
-    "full": Size({10: 100_000, 30: 300_000, 100: 1_000_000}, 51, 51, 300_000, 3000, 5),
+    "small": Size({10: 5_000, 20: 5_000, 30: 5_000, 100: 4_000}, 2, 1, 10_000, 1),
+    "default": Size({10: 100_000, 20: 300_000, 30: 100_000, 100: 20_000}, 51, 1, 100_000, 3),
+    "full": Size({10: 100_000, 20: 10**6, 30: 300_000, 100: 10**6}, 51, 51, 300_000, 5),
 }
 
 
@@ -51,6 +52,17 @@ class Figure:
             limit and ("met" if self.is_met else "MISSED"),
         )
         return f"| {' | '.join(cells)} |"
+
+
+def cost_of(run: Callable[[], int], repeats: int = 1) -> float:
+    """CPU seconds per evaluation of a `run` that gives the number of its evaluations."""
+
+    def once() -> float:
+        began = time.process_time()
+        evaluations = run()
+        return (time.process_time() - began) / evaluations
+
+    return min(once() for _ in range(repeats))
 
 
 def speed_up(work: str, ours: float, peers: float, at_least: float | None = None) -> Figure:

@@ -1,7 +1,6 @@
 """Rows measured within this process, in CPU time per evaluation and without compiling."""
 
 import copy
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import fmean
@@ -16,26 +15,24 @@ import problems
 from problems.jit import objective_address
 from problems.kernel import CallbackKernel, Floats, Kernel
 from speed_rows import minion
-from speed_rows.figures import Figure, Size, cost_ratio, speed_up
+from speed_rows.figures import Figure, Size, cost_of, cost_ratio, speed_up
+from speed_rows.peers import rastrigin
 
-FACTOR_A_MATRIX = ("lshade_spacma", "sps_lshade_eig")
+FACTOR_A_MATRIX = (
+    "cmaes", "cpi_jade", "ea4eig", "gedgwo", "lshade_cnepsin", "lshade_spacma", "sps_lshade_eig",
+)  # fmt: skip
 
 
-def suite(size: Size) -> Iterator[Figure]:
-    """L-SHADE on CEC2017 on one core, beside Minion's. Each function counts alike."""
-    algorithms.minimize(problems.get("cec2017", 1), algo="lshade", budget=1)
-    for dim, limit in ((10, 5), (30, 6), (100, 6)):
-        budget = size.budgets[dim]
-        ours = {
-            problem.function: _cost(partial(_run, problem, "lshade", budget))
-            for problem in problems.select("cec2017", dim=dim)
-        }
-        theirs = minion.costs_by_function(dim, budget)
-        work = f"L-SHADE on CEC2017, D = {dim}, budget {budget:,}, beside Minion"
-        yield speed_up(work, fmean(ours.values()), fmean(theirs[f] for f in ours), limit)
-        if dim == 30:
-            f = min(ours, key=lambda f: theirs[f] / ours[f])
-            yield speed_up(f"the function with the least lead, F{f}", ours[f], theirs[f], 2)
+def suite(year: int, dim: int, limit: float, size: Size) -> Iterator[Figure]:
+    """L-SHADE on that suite and dimension on one core, beside Minion's. Functions count alike."""
+    budget, chosen = size.budgets[dim], problems.select(f"cec{year}", dim=dim)
+    _run(chosen[0], "lshade", 1)
+    ours = {p.function: cost_of(partial(_run, p, "lshade", budget)) for p in chosen}
+    theirs = minion.costs_by_function(year, dim, budget)
+    work = f"L-SHADE on CEC{year}, D = {dim}, budget {budget:,}, beside Minion"
+    yield speed_up(work, fmean(ours.values()), fmean(theirs[f] for f in ours), limit)
+    f = min(ours, key=lambda f: theirs[f] / ours[f])
+    yield speed_up(f"the function with the least lead, F{f}", ours[f], theirs[f], 2)
 
 
 def against_scipy(size: Size) -> Iterator[Figure]:
@@ -50,13 +47,13 @@ def _costs_with_numpy(dim: int, size: Size) -> tuple[float, float]:
     generations = size.evaluations // population
     batches: list[int] = []
 
-    def rastrigin(x: Floats) -> Floats:
+    def counted(x: Floats) -> Floats:
         batches.append(len(x))
-        return np.sum(x * x - 10 * np.cos(2 * np.pi * x) + 10, axis=1)
+        return rastrigin(x)
 
     def ours() -> int:
         return algorithms.minimize(
-            rastrigin, bounds, algo="de", vectorized=True, budget=generations * population,
+            counted, bounds, algo="de", vectorized=True, budget=generations * population,
             strategy="rand/1", crossover="bin", replacement="generation", repair="redraw",
             population=population, F=0.5, CR=0.9,
         ).nfev  # fmt: skip
@@ -64,14 +61,14 @@ def _costs_with_numpy(dim: int, size: Size) -> tuple[float, float]:
     def scipys() -> int:
         batches.clear()
         differential_evolution(
-            lambda x: rastrigin(x.T), bounds, vectorized=True, maxiter=generations - 1,
+            lambda x: counted(x.T), bounds, vectorized=True, maxiter=generations - 1,
             strategy="rand1bin", updating="deferred", init="random", polish=False, tol=0,
             popsize=population // dim, mutation=0.5, recombination=0.9, rng=0,
         )  # fmt: skip
         return sum(batches)  # its own `nfev` counts calls here, not points
 
     ours()
-    return _cost(ours, size.repeats), _cost(scipys, size.repeats)
+    return cost_of(ours, size.repeats), cost_of(scipys, size.repeats)
 
 
 def own_costs(size: Size) -> Iterator[Figure]:
@@ -80,10 +77,10 @@ def own_costs(size: Size) -> Iterator[Figure]:
     base = _replay(problem, "lshade", size.evaluations)
     for name in algorithms.names():
         if name != "lshade":
-            cost = _cost(_replay(problem, name, size.evaluations), size.repeats)
+            cost = cost_of(_replay(problem, name, size.evaluations), size.repeats)
             limit = None if name in FACTOR_A_MATRIX else 3
             work = f"own cost of {name}, D = 30, beside L-SHADE's"
-            yield cost_ratio(work, cost, _cost(base, size.repeats), limit)
+            yield cost_ratio(work, cost, cost_of(base, size.repeats), limit)
 
 
 def _replay(problem: problems.Problem, name: str, budget: int) -> Callable[[], int]:
@@ -127,7 +124,7 @@ def growth(size: Size) -> Iterator[Figure]:
         run = partial(_run, problems.get("classic", 1, dim=dim, shift=0), population=population)
         for name in names:
             run(name, 1)
-        return {name: _cost(partial(run, name, size.evaluations)) for name in names}
+        return {name: cost_of(partial(run, name, size.evaluations)) for name in names}
 
     base = costs(100, 100)
     for change, grown in (("D = 1,000", costs(1000, 100)), ("N = 1,000", costs(100, 1000))):
@@ -138,14 +135,3 @@ def growth(size: Size) -> Iterator[Figure]:
 
 def _run(problem: problems.Problem, name: str, budget: int, **parameters: Any) -> int:
     return algorithms.minimize(problem, algo=name, budget=budget, **parameters).nfev
-
-
-def _cost(run: Callable[[], int], repeats: int = 1) -> float:
-    """CPU seconds per evaluation of a `run` that gives the number of its evaluations."""
-
-    def once() -> float:
-        began = time.process_time()
-        evaluations = run()
-        return (time.process_time() - began) / evaluations
-
-    return min(once() for _ in range(repeats))

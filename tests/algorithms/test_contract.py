@@ -15,6 +15,7 @@ import algorithms
 import problems
 from algorithms import contract
 from algorithms.builtin import de
+from algorithms.registry import peer_names
 
 CONFIGS = Path(__file__).parents[2] / "conf" / "algo"
 every_algorithm = pytest.mark.parametrize("name", algorithms.names())
@@ -44,7 +45,8 @@ def test_config_states_the_defaults(name):
 
 
 def test_every_config_has_its_algorithm():
-    assert {file.stem for file in CONFIGS.glob("*.yaml")} == {*algorithms.names(), "python"}
+    configs = {file.stem for file in CONFIGS.glob("*.yaml")}
+    assert configs == {*algorithms.names(), *peer_names(), "python"}
 
 
 @every_algorithm

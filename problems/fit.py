@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from problems.kernel import Floats
 
+SAME_MINIMUM = 1e-6  # two fits whose values differ by a smaller share are one
+
 
 @dataclass(frozen=True)
 class Fit:

@@ -29,7 +29,7 @@ class ProblemSet:
     left_out: Callable[..., Sequence[int | str]] = lambda **_: ()
 
 
-_USERS_OWN = ("regression", "iv_curve", "equations", "python")
+_USERS_OWN = ("regression", "iv_curve", "equations", "formula", "python")
 
 
 @functools.cache

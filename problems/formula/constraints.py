@@ -40,10 +40,10 @@ class Constraints:
         """Each g, and then each h."""
         return [*self.inequalities.values(), *self.equalities.values()]
 
-    @property
-    def keys(self) -> list[str]:
-        """Their names as metrics."""
-        return [*(f"g.{g}" for g in self.inequalities), *(f"h.{h}" for h in self.equalities)]
+    def values(self, problem: Problem, x: Floats) -> dict[str, float]:
+        """`g.<label>` and `h.<label>`."""
+        keys = [*(f"g.{g}" for g in self.inequalities), *(f"h.{h}" for h in self.equalities)]
+        return dict(zip(keys, problem.constraints(x).tolist(), strict=True))
 
     def slopes(self, names: Sequence[str], x: Floats) -> Floats:
         """A row of exact derivatives for each."""

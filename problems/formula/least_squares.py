@@ -1,16 +1,17 @@
 """A formula fitted to data: what NIST's problems and users' regressions share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from problems.fit import Fit
-from problems.formula.goodness import r_squared, standard_errors, total_squares
+from problems.formula.fitting import Fitting, Linearised
+from problems.formula.goodness import total_squares
 from problems.formula.graph import Graph
 from problems.formula.program import Program
 from problems.kernel import Floats, Kernel
-from problems.problem import Problem, Protocol
+from problems.problem import Protocol
 from problems.thinning import CURVE_POINTS, spread_rows
 
 
@@ -19,10 +20,9 @@ def fitting_protocol(dim: int, floor: float | None = None) -> Protocol:
     return Protocol(budget=40_000 * dim, tolerance=1e-10, floor=floor)
 
 
-class LeastSquares(Problem):
-    """Σ weight·(model − response)² over the rows of `columns`. All three are nodes of `graph`."""
-
-    names: tuple[str, ...]
+class LeastSquares(Fitting):
+    """Σ weight·(model − response)² over the rows of `columns`. All three are nodes of `graph`,
+    as are `constraints`, the values of those in the problem's design."""
 
     def __init__(
         self,
@@ -33,6 +33,7 @@ class LeastSquares(Problem):
         response: int,
         response_label: str,
         weight: int | None = None,
+        constraints: Sequence[int] = (),
         **problem: Any,
     ) -> None:
         super().__init__(**problem)
@@ -42,7 +43,7 @@ class LeastSquares(Problem):
         if weight is not None:
             scale = graph.apply("sqrt", weight)
             self._sides = (graph.apply("*", scale, model), graph.apply("*", scale, response))
-        self._program = Program(graph, self.names, self._columns, fitted=self._sides)
+        self._program = Program(graph, self.names, self._columns, fitted=self._sides, values=constraints)
 
     def kernel(self, seed: int = 0) -> Kernel:
         return self._program.kernel()
@@ -51,10 +52,12 @@ class LeastSquares(Problem):
     def total_squares(self) -> float | None:
         return total_squares(*self._observations())
 
-    def statistics(self, x: Floats, value: float) -> dict[str, float]:
-        """`r2` and `se.<name>` of the point `x`, whose sum is `value`, where they are defined."""
-        errors = standard_errors(self, x, value, self._graph, self._sides[0], self._columns)
-        return r_squared(*self._observations(), value) | errors
+    def residuals(self, x: Floats) -> Floats:
+        model, response = (self._graph.value(side, self._named(x)) for side in self._sides)
+        return model - response
+
+    def linearised(self, x: Floats) -> Linearised:
+        return Linearised(self._graph, self._sides[0], self._columns)
 
     def fit(self, x: Floats) -> Fit:
         predictors = [name for name in self._graph.names_in(self._model) if name in self._columns]
@@ -79,7 +82,6 @@ class LeastSquares(Problem):
         )
 
     def _observations(self) -> tuple[Floats, Floats | None]:
-        """The response, and its weights."""
         weights = None if self._weight is None else self._graph.value(self._weight, self._columns)
         return self._graph.value(self._response, self._columns), weights
 

@@ -54,9 +54,9 @@ _SHOWN_AROUND = 30
 class UnknownName(InputError):
     """A name that the resolver does not know. The caller can say what it might have been."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, what: str = "") -> None:
         super().__init__(name)
-        self.name = name
+        self.name, self.what = name, what
 
 
 class Relation(NamedTuple):
@@ -221,7 +221,7 @@ class _Parser:
             return self._graph.number(math.e)
         if bare in FUNCTIONS:
             raise self._error(token, f"needs brackets after {bare}, as in {bare}(x)")
-        raise UnknownName(text)
+        raise UnknownName(text, self._what)
 
     def _call(self, token: _Token) -> int:
         spelt = _LIBRARY.sub("", token.text).casefold()

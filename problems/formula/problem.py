@@ -26,7 +26,7 @@ class FormulaProblem(Problem):
         self,
         *,
         names: Sequence[str],
-        objective: str,
+        objective: str | None,
         constraints: Sequence[str] | Mapping[str, str] = (),
         define: Mapping[str, str] | None = None,
         design: Mapping[str, Any] | None = None,
@@ -34,9 +34,14 @@ class FormulaProblem(Problem):
     ) -> None:
         self._graph = Graph()
         known: dict[str, str | int] = {name: name for name in names}
+        self._mentioned: set[str] = set()
 
-        def node(text: str, what: str) -> int:
-            left, right = parse(text, self._graph, known.get, what)
+        def resolve(name: str) -> str | int | None:
+            self._mentioned.add(name)
+            return known.get(name)
+
+        def node(text: str | None, what: str) -> int:
+            left, right = parse(text, self._graph, resolve, what)
             if left is not None:
                 raise InputError(f"{what} must have no =: give only what is to the right of it.")
             return right
@@ -46,7 +51,7 @@ class FormulaProblem(Problem):
                 raise InputError(f"{name} has both bounds and a definition: drop one.")
             known[name] = node(text, f"The definition of {name}")
         self._objective = node(objective, "The objective")
-        self._constraints = Constraints(constraints, self._graph, known.get)
+        self._constraints = Constraints(constraints, self._graph, resolve)
         read = Design.read(
             len(names),
             names,

@@ -13,11 +13,10 @@ from problems.formula.parser import UnknownName, compact, parse
 from problems.formula.program import Program
 from problems.kernel import Floats, Kernel
 from problems.own import bounds as boxes
+from problems.own.designs import MOST_CHARACTERS
 from problems.problem import Problem
 from problems.registry import ProblemSet
 from problems.sets.systems import ROOT_PROTOCOL
-
-MOST_CHARACTERS = 200_000  # all equations together
 
 
 class Equations(Problem):

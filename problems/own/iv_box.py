@@ -1,78 +1,110 @@
-"""Default bounds for a diode model, round a rough fit to the curve.
+"""Default bounds for a diode model, round a quick fit to the curve.
 
 No fixed box serves: Isd is 1e-6 of the photocurrent in one cell and 1e-17 in another, and a search
 in a box wide enough for both stalls.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from problems.kernel import Floats
 from problems.own.bounds import Box
+from problems.own.iv_estimates import Careful, Estimate, improved, on_grid, typical
 from problems.thinning import spread_rows
 
-# The range of Voc / (n·Vt), which is 15 for the R.T.C. France cell and about 40 for GaAs.
-_SOFTEST_KNEE, _SHARPEST_KNEE = 2.0, 80.0
-_LEAST_LEAK = 1e-3  # a smaller one is lost in the noise of most measurements
-_GRID, _ZOOMS = 17, 4
+_USUAL_LEAK, _LEAST_LEAK = 1e-3, 1e-7  # less than the first is lost in most measurements' noise
+_ERRORS = 4.0  # a box holds this many standard errors of a careful fit
+_MOST_E_FOLDS = {"n": 1.0, "Isd": 12.0}  # of those, where the data say next to nothing
 
 
-class _RoughFit(NamedTuple):
-    """In units of the short-circuit current and the open-circuit voltage."""
+class Curve:
+    """The current of one cell, as a generator's, with what quick one-diode fits make of it."""
 
-    knee: float
-    diode_current: float  # at the open-circuit voltage
-    leak: float  # 1 / Rsh
+    def __init__(self, volts: Floats, amperes: Floats, thermal: float) -> None:
+        self.short_circuit = float(amperes[volts >= 0].max())
+        self.open_circuit = float(volts[amperes >= 0].max())
+        self.shows_knee = amperes.min() < 0.8 * self.short_circuit
+        self._resistance, self._thermal = self.open_circuit / self.short_circuit, thermal
+        rows, _ = spread_rows(volts)
+        scaled = volts[rows] / self.open_circuit, amperes[rows] / self.short_circuit
+        self._rough = on_grid(*scaled)
+        with np.errstate(all="ignore"):
+            fits = [improved(start, *scaled, True) for start in (self._rough, typical(*scaled))]
+            self._of_current = min(fits, key=lambda fit: fit.misfit)
+            self._of_equation = improved(self._of_current.estimate, *scaled, False)
+
+    def box(self, chosen: Box, diodes: int) -> Box:
+        """Bounds for every parameter: those `chosen`, and else round the fit on a grid.
+
+        Far past Voc the grid misses the valley. Then the box lies round the careful fits instead.
+        """
+        needed, rough = self._needed(), self._round(self._rough, {}, 1)
+        if all(rough[k][0] <= low and high <= rough[k][1] for k, (low, high) in needed.items()):
+            return self._round(self._rough, chosen, diodes)
+        box = self._round(self._of_current.estimate, chosen, diodes)
+        for name, (low, high) in needed.items():
+            key = name if name in box else f"{name}1"
+            if key not in chosen:
+                box[key] = min(box[key][0], _short(low * 0.9)), max(box[key][1], _short(high * 1.1))
+        return box
+
+    def disagreement(self) -> tuple[float, float] | None:
+        """n by the equation's residual and by the current's, if they are clearly apart."""
+        first, second = (fit.estimate for fit in (self._of_equation, self._of_current))
+        error = np.linalg.norm(self._of_current.spread[-1])
+        if abs(first.log_knee - second.log_knee) < max(0.1, _ERRORS * error):
+            return None
+        return self._ideality(first), self._ideality(second)
+
+    def _ideality(self, fit: Estimate) -> float:
+        return self.open_circuit / self._thermal / math.exp(fit.log_knee)
+
+    def _saturation(self, fit: Estimate, ideality: float) -> float:
+        """The Isd with which one diode of this n would draw what the fit's does."""
+        knee = math.exp(fit.log_knee) * (self._ideality(fit) / ideality if ideality > 0 else 1)
+        return self.short_circuit * math.exp(fit.log_diode_current - knee)
+
+    def _round(self, fit: Estimate, chosen: Box, diodes: int) -> Box:
+        def bounds(name: str, lower: float, upper: float) -> tuple[float, float]:
+            return chosen.get(name, (_short(lower), _short(upper)))
+
+        n = self._ideality(fit)
+        box = {
+            "Iph": bounds("Iph", 0, 2 * self.short_circuit),
+            "Rs": bounds("Rs", 0, self._resistance),
+            # With one diode, the shunt stands in for some of the second diode's current.
+            "Rsh": bounds("Rsh", 0, 10**diodes * self._resistance / max(fit.leak, _USUAL_LEAK)),
+        }
+        first = "" if diodes == 1 else "1"  # of two diodes, the first is the sharper
+        low, high = box[f"n{first}"] = bounds(f"n{first}", n / 2, n * (1.5 if diodes == 1 else 1.1))
+        likeliest = self._saturation(fit, min(max(n, low), high))
+        box[f"Isd{first}"] = bounds(f"Isd{first}", 0, 20 * likeliest)
+        if diodes == 2:
+            box["n2"] = bounds("n2", n, 2 * n)
+            box["Isd2"] = bounds("Isd2", 0, self._saturation(fit, box["n2"][1]))
+        return box
+
+    def _needed(self) -> Box:
+        """What holds the truth, by the fit of the current, and also the equation's minimum."""
+        first = self._ranges(self._of_current, _ERRORS)
+        second = self._ranges(self._of_equation, 0.0)
+        return {k: (min(first[k] + second[k]), max(first[k] + second[k])) for k in first}
+
+    def _ranges(self, careful: Careful, errors: float) -> Box:
+        fit, reach = careful.estimate, errors * careful.spread
+        photo, _, series, leak, log_knee = np.linalg.norm(reach, axis=1).tolist()
+        log_saturation = float(np.linalg.norm(reach[1] - math.exp(fit.log_knee) * reach[-1]))
+        n, factor = self._ideality(fit), math.exp(min(log_knee, _MOST_E_FOLDS["n"]))
+        saturation = self._saturation(fit, n) * math.exp(min(log_saturation, _MOST_E_FOLDS["Isd"]))
+        return {
+            "Iph": (0, self.short_circuit * (fit.photo + min(photo, 0.5))),
+            "Rs": (0, self._resistance * (fit.series + min(series, 0.5))),
+            "Rsh": (0, self._resistance / max(fit.leak - leak, _LEAST_LEAK)),
+            "n": (n / factor, n * factor),
+            "Isd": (0, saturation),
+        }
 
 
-def completed_box(chosen: Box, diodes: int, volts: Floats, amperes: Floats, thermal: float) -> Box:
-    """Bounds for every parameter: those `chosen`, else by the curve of one cell."""
-    short_circuit = float(amperes[volts >= 0].max())
-    open_circuit = float(volts[amperes >= 0].max())
-    resistance = open_circuit / short_circuit
-    rows, _ = spread_rows(volts)
-    rough = _rough_fit(volts[rows] / open_circuit, amperes[rows] / short_circuit)
-    n = open_circuit / thermal / rough.knee
-
-    def saturation(ideality: float) -> float:
-        """The Isd with which one diode of this n would draw what the rough fit's does."""
-        knee = rough.knee * n / ideality if ideality > 0 else rough.knee
-        return short_circuit * rough.diode_current * math.exp(-knee)
-
-    def bounds(name: str, lower: float, upper: float) -> tuple[float, float]:
-        return chosen.get(name, (float(f"{lower:.2g}"), float(f"{upper:.2g}")))
-
-    box = {
-        "Iph": bounds("Iph", 0, 2 * short_circuit),
-        "Rs": bounds("Rs", 0, resistance),
-        # With one diode, the shunt stands in for some of the second diode's current.
-        "Rsh": bounds("Rsh", 0, 10**diodes * resistance / rough.leak),
-    }
-    first = "" if diodes == 1 else "1"  # of two diodes, the first is the sharper
-    low, high = box[f"n{first}"] = bounds(f"n{first}", n / 2, n * (1.5 if diodes == 1 else 1.1))
-    box[f"Isd{first}"] = bounds(f"Isd{first}", 0, 20 * saturation(min(max(n, low), high)))
-    if diodes == 2:
-        box["n2"] = bounds("n2", n, 2 * n)
-        box["Isd2"] = bounds("Isd2", 0, saturation(box["n2"][1]))
-    return box
-
-
-def _rough_fit(volts: Floats, amperes: Floats) -> _RoughFit:
-    """Given n and Rs, the model is linear in the rest. So search those two, on shrinking grids."""
-    least, most = np.array([math.log(_SOFTEST_KNEE), 0]), np.array([math.log(_SHARPEST_KNEE), 1])
-    low, high = least, most
-    for _ in range(_ZOOMS):
-        log_knees, series = np.reshape(np.meshgrid(*np.linspace(low, high, _GRID).T), (2, -1, 1))
-        inner = volts + amperes * series
-        diode = np.exp(np.minimum(np.exp(log_knees) * (inner - 1), 30))
-        terms = np.stack([np.ones_like(inner), -diode, -inner], axis=2)
-        factors = np.linalg.pinv(terms) @ amperes
-        misfit = np.sum((np.einsum("grt,gt->gr", terms, factors) - amperes) ** 2, axis=1)
-        best = np.argmin(np.where(factors[:, 1] > 0, misfit, np.inf))
-        centre, reach = np.append(log_knees[best], series[best]), (high - low) / 4
-        low, high = np.maximum(centre - reach, least), np.minimum(centre + reach, most)
-    _, diode_current, leak = factors[best].tolist()
-    diode_current = diode_current if diode_current > 0 else 1.0
-    return _RoughFit(math.exp(centre[0]), diode_current, max(leak, _LEAST_LEAK))
+def _short(bound: float) -> float:
+    return float(f"{bound:.2g}")

@@ -46,9 +46,18 @@ CURRENT = Quantity(
 )
 
 
+def column_of(table: Table, quantity: Quantity, chosen: object) -> int:
+    return _find(table, quantity) if chosen is None else table.column(str(chosen))
+
+
+def assumed_unit(header: str, quantity: Quantity) -> bool:
+    """Whether the header may hide a unit that is not understood, as "Current fA" does."""
+    return _unit(header, quantity) is None and not re.fullmatch(quantity.names, _folded(header))
+
+
 def read_quantity(table: Table, quantity: Quantity, chosen: object) -> tuple[Floats, str]:
     """The column in volts or amperes, and that unit's symbol: A, or A/cm² for a density."""
-    index = _find(table, quantity) if chosen is None else table.column(str(chosen))
+    index = column_of(table, quantity, chosen)
     header = table.headers[index]
     unit = _unit(header, quantity)
     if _FACTOR.search(_folded(header)) or (unit is None and _BRACKETS.search(header)):
@@ -58,11 +67,10 @@ def read_quantity(table: Table, quantity: Quantity, chosen: object) -> tuple[Flo
         )
     values = table.numbers(index)
     if (is_overflow := abs(values) > _OVERFLOW).any():
-        fault = f"this is no {quantity.key}, but an instrument's overflow mark. Delete the row."
+        fault = f"this is no {quantity.key}, but an instrument's overflow mark. Delete the row"
+        fault += f", or add 'problem.where=\"abs({quantity.key}) < 1e30\"'."
         raise table.error(int(is_overflow.argmax()), index, fault)
     if unit is None:
-        if not re.fullmatch(quantity.names, _folded(header)):
-            table.notes.append(f"{table.name}: '{header}' is taken to be in {quantity.symbol}.")
         return values, quantity.symbol
     area = f"/{unit['length']}²" if unit.groupdict().get("area") else ""
     return values / _PREFIXES[unit["prefix"]], quantity.symbol + area

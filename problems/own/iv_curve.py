@@ -1,8 +1,8 @@
 """`problem=iv_curve`: a diode model fitted to a user's measured current-voltage curve."""
 
-import math
+import dataclasses
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,24 +10,25 @@ import numpy as np
 
 from problems.diode import ZERO_CELSIUS, DiodeFit, parameter_names, thermal_voltage
 from problems.errors import InputError, unknown
+from problems.fit import Fit
 from problems.kernel import Floats
 from problems.own import bounds as boxes
 from problems.own import measurements
-from problems.own.iv_box import completed_box
-from problems.own.iv_columns import CURRENT, VOLTAGE, read_quantity
+from problems.own.iv_box import Curve
+from problems.own.iv_columns import CURRENT, VOLTAGE, assumed_unit, column_of, read_quantity
+from problems.own.iv_limit import at_current_limit
+from problems.own.own_fit import OwnFit
 from problems.problem import Protocol
 from problems.registry import ProblemSet
 
-_MOST_VOLTS_OF_A_CELL = 4.0
+_LEAST_VOLTS_OF_A_CELL, _MOST_VOLTS_OF_A_CELL = 0.15, 4.0
 
 
-class IvCurve(DiodeFit):
+class IvCurve(OwnFit, DiodeFit):
     """The RMSE of one or two diodes on the curve in `data`, of `cells` cells in series.
 
-    The box comes from the data; `bounds` replaces any part of it.
+    The box comes from the data; `bounds` replaces any part of it. `where` selects rows.
     """
-
-    is_users_own = True
 
     def __init__(
         self,
@@ -44,6 +45,8 @@ class IvCurve(DiodeFit):
         delimiter: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
+        where: str | None = None,
+        missing: str = "error",
     ) -> None:
         temperature = _checked_celsius(celsius)
         if not (isinstance(cells, Integral) and cells is not True and 1 <= cells <= 100_000):
@@ -59,15 +62,37 @@ class IvCurve(DiodeFit):
         table = measurements.open_table(
             data, columns, sheet=sheet, delimiter=delimiter, decimal=decimal, encoding=encoding
         )
+        v, i = column_of(table, VOLTAGE, voltage), column_of(table, CURRENT, current)
+        aliases = {"v": v, "voltage": v, "i": i, "current": i}
+        table = measurements.chosen_rows(table, [v, i], where, missing, aliases)
         volts, _ = read_quantity(table, VOLTAGE, voltage)
         amperes, unit = read_quantity(table, CURRENT, current)
-        fixed = sum(low == high for low, high in chosen.values())
-        measurements.check_enough(table, len(table), len(names) - fixed)
+        free = len(names) - sum(low == high for low, high in chosen.values())
+        measurements.check_enough(table, len(table), free)
         amperes = _as_generated(volts, amperes, table.name)
-        found = completed_box(chosen, diodes, volts / cells, amperes, thermal_voltage(temperature))
+        self._left_out = ""
+        if (is_held := at_current_limit(volts, amperes)).any():
+            self._left_out = (
+                f"The current is held at {abs(amperes.min()):.3g} {unit} in "
+                f"{measurements.rows_at(table, is_held)}. That is taken for the meter's current "
+                "limit (compliance), and these rows are left out."
+            )
+            table.notes.append(f"{table.name}: {self._left_out}")
+            table, volts, amperes = table.only(~is_held), volts[~is_held], amperes[~is_held]
+            measurements.check_enough(table, len(table), free)
+            amperes = _as_generated(volts, amperes, table.name)
+        curve = Curve(volts / cells, amperes, thermal_voltage(temperature))
+        found = curve.box(chosen, diodes)
         box = {name: found[name] for name in names}
-        measurements.announce(table)
-        _warn_of_many_cells(volts[amperes >= 0].max(), cells)
+        doubts = [
+            *(
+                f"{table.name}: '{table.headers[j]}' is taken to be in {quantity.symbol}."
+                for j, quantity in ((v, VOLTAGE), (i, CURRENT))
+                if assumed_unit(table.headers[j], quantity)
+            ),
+            *_doubts(curve, temperature, cells, residual),
+            *measurements.doubts(table, [v, i], free),
+        ]
         super().__init__(
             voltage=volts,
             current=amperes,
@@ -88,12 +113,11 @@ class IvCurve(DiodeFit):
                 "bounds": boxes.box_option(box),
             },
         )
+        self._adopt(table, where, doubts)
 
-    def metrics(self, x: Floats, value: float) -> dict[str, float]:
-        """`r2`, `se.<name>` and `on_bound.<name>`, each where it is defined."""
-        if not math.isfinite(value):
-            return {}
-        return self.statistics(x, value) | boxes.on_bounds(self, x, value)
+    def fit(self, x: Floats) -> Fit:
+        drawn = super().fit(x)
+        return dataclasses.replace(drawn, note=f"{drawn.note} {self._left_out}".strip())
 
 
 def _checked_celsius(celsius: Any) -> float:
@@ -102,17 +126,29 @@ def _checked_celsius(celsius: Any) -> float:
     celsius = float(celsius)
     if not -ZERO_CELSIUS < celsius < 1000:
         raise InputError(f"problem.celsius must lie between -273.15 and 1000, not be {celsius:g}.")
-    if celsius > 200:
-        measurements.log.warning(f"problem.celsius={celsius:g} is very hot. Is it in kelvin?")
     return celsius
 
 
-def _warn_of_many_cells(open_circuit: float, cells: int) -> None:
-    if open_circuit / cells > _MOST_VOLTS_OF_A_CELL:
-        measurements.log.warning(
-            f"problem.cells={cells} gives a cell {open_circuit / cells:.3g} V, so n, Rs and Rsh "
-            "will be those of several cells. Check problem.cells and the voltage's unit."
+def _doubts(curve: Curve, celsius: float, cells: int, residual: str) -> Iterator[str]:
+    if celsius > 200:
+        yield f"problem.celsius={celsius:g} is very hot. Is it in kelvin?"
+    volts = curve.open_circuit
+    if volts > _MOST_VOLTS_OF_A_CELL or (volts < _LEAST_VOLTS_OF_A_CELL and cells > 1):
+        yield (
+            f"problem.cells={cells} gives a cell {volts:.3g} V, so n, Rs and Rsh will not be those "
+            "of one cell. Check problem.cells and the voltage's unit."
         )
+    if not curve.shows_knee:
+        yield (
+            "The curve ends before its current has fallen by a fifth, so it says little of the "
+            "diode: n, Isd and Rs may be far off. Sweep on to the open-circuit voltage."
+        )
+    elif residual == "equation" and (idealities := curve.disagreement()):
+        yield (
+            "The two residuals disagree on this curve: with one diode, problem.residual=equation "
+            "gives n ≈ {:.3g}, and problem.residual=current gives n ≈ {:.3g}. The first magnifies "
+            "errors past the knee, so prefer the second, or drop those rows with problem.where."
+        ).format(*idealities)
 
 
 def _as_generated(volts: Floats, amperes: Floats, name: str) -> Floats:

@@ -1,18 +1,23 @@
 """A user's data file, as the two fitting problems read it."""
 
 import hashlib
-import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from problems.errors import InputError
+import numpy as np
+
+from problems.errors import InputError, note, unknown
 from problems.kernel import Floats
 from problems.own.bounds import is_list
+from problems.own.rows import rows_where
 from problems.table import Table, read_table
 
-log = logging.getLogger("problems")
+_MISSING = ("error", "skip")
+# What loggers and instruments write in place of a reading.
+_PLACEHOLDERS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 9999, 99999, -32768)
+_OVERFLOWS = (9.9e37, 9.91e37)
 
 
 def open_table(
@@ -35,10 +40,63 @@ def open_table(
     return table
 
 
+def chosen_rows(
+    table: Table,
+    used: Collection[int],
+    where: object,
+    missing: object,
+    aliases: Mapping[str, int] | None = None,
+) -> Table:
+    """The rows that meet `where`; with `missing` as "skip", less those with a gap in `used`."""
+    if missing not in _MISSING:
+        raise unknown("problem.missing", missing, _MISSING)
+    if where is not None:
+        count = len(table)
+        table = table.only(rows_where(table, where, "problem.where", aliases, missing == "skip"))
+        table.notes.append(f"{table.name}: problem.where keeps {len(table):,} of {count:,} rows.")
+    is_gap = np.full(len(table), False)
+    for index in used:
+        is_gap |= np.isnan(table.numbers(index, optional=True))
+        if is_gap.any() and missing != "skip":
+            fault = "the cell is empty, or says that it has no value. Fill it, or add problem.missing=skip."
+            raise table.error(int(is_gap.argmax()), index, fault)
+    if is_gap.any():
+        table.notes.append(f"{table.name}: left out for a missing value: {rows_at(table, is_gap)}.")
+    return table.only(~is_gap)
+
+
+def rows_at(table: Table, chosen: Any) -> str:
+    """Such as "3 rows, the first on line 7"."""
+    lines = table.lines[chosen]
+    return f"{len(lines):,} rows, the first on line {lines[0]}" if len(lines) > 1 else f"the row on line {lines[0]}"
+
+
 def announce(table: Table) -> None:
     """Tell the user what the reader left out or assumed."""
-    for note in table.notes:
-        log.warning(note)
+    for text in table.notes:
+        note(text)
+
+
+def doubts(table: Table, used: Iterable[int], free: int) -> Iterator[str]:
+    """What is suspect in the rows that are fitted, with `free` parameters."""
+    if len(table) == free:
+        yield (
+            f"{table.name} has only as many points as there are parameters to fit ({free}), so even "
+            "a wrong model may pass through them all. R² says nothing, and there are no standard errors."
+        )
+    for index in used:
+        values = table.numbers(index)
+        is_mark = np.isin(values, _PLACEHOLDERS) | np.isin(np.abs(values), _OVERFLOWS)
+        others = values[~is_mark]
+        if others.size:
+            is_mark &= np.abs(values - np.median(others)) > 3 * np.ptp(others)
+        if others.size and is_mark.any():
+            mark, header = values[is_mark][0], table.headers[index]
+            yield (
+                f"{table.name}: {header} is {mark:g} in {rows_at(table, is_mark)}, far from its other "
+                "values. That is fitted as a measurement. If it stands for a missing one, leave it "
+                f"out with 'problem.where=\"`{header}` != {mark:g}\"'."
+            )
 
 
 def check_enough(table: Table, points: int, free: int) -> None:

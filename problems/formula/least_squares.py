@@ -43,7 +43,9 @@ class LeastSquares(Fitting):
         if weight is not None:
             scale = graph.apply("sqrt", weight)
             self._sides = (graph.apply("*", scale, model), graph.apply("*", scale, response))
-        self._program = Program(graph, self.names, self._columns, fitted=self._sides, values=constraints)
+        self._program = Program(
+            graph, self.names, self._columns, fitted=self._sides, values=constraints
+        )
 
     def kernel(self, seed: int = 0) -> Kernel:
         return self._program.kernel()

@@ -106,6 +106,10 @@ def on_bounds(problem: Problem, x: Floats, value: float) -> dict[str, float]:
         low, high = problem.lower[j], problem.upper[j]
         moved = np.array(x, dtype=np.float64)
         moved[j] = low if x[j] - low < high - x[j] else high
-        is_near = low < high and j not in problem.design.choices and abs(moved[j] - x[j]) <= 1e-3 * (high - low)
+        is_near = (
+            low < high
+            and j not in problem.design.choices
+            and abs(moved[j] - x[j]) <= 1e-3 * (high - low)
+        )
         flags[f"on_bound.{name}"] = float(is_near and problem(moved) <= value * (1 + 1e-6))
     return flags

@@ -36,7 +36,9 @@ class Formula(FormulaProblem):
         box = designs.box_with_choices(bounds, choices)
         texts = designs.constraint_texts(constraints)
         if not isinstance(define, Mapping | None):
-            raise InputError("problem.define names formulas, as in 'problem.define={A:\"pi*r^2\"}'.")
+            raise InputError(
+                "problem.define names formulas, as in 'problem.define={A:\"pi*r^2\"}'."
+            )
         defined = {str(name): str(text) for name, text in (define or {}).items()}
         try:
             super().__init__(

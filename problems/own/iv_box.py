@@ -39,14 +39,15 @@ class Curve:
 
         Far past Voc the grid misses the valley. Then the box lies round the careful fits instead.
         """
-        needed, rough = self._needed(), self._round(self._rough, {}, 1)
+        rough, first = self._round(self._rough, {}, 1), "" if diodes == 1 else "1"
+        keys = {name: name + first * (name in ("n", "Isd")) for name in rough}
+        needed = {name: both for name, both in self._needed().items() if keys[name] not in chosen}
         if all(rough[k][0] <= low and high <= rough[k][1] for k, (low, high) in needed.items()):
             return self._round(self._rough, chosen, diodes)
         box = self._round(self._of_current.estimate, chosen, diodes)
         for name, (low, high) in needed.items():
-            key = name if name in box else f"{name}1"
-            if key not in chosen:
-                box[key] = min(box[key][0], _short(low * 0.9)), max(box[key][1], _short(high * 1.1))
+            lower, upper = box[keys[name]]
+            box[keys[name]] = min(lower, _short(low * 0.9)), max(upper, _short(high * 1.1))
         return box
 
     def disagreement(self) -> tuple[float, float] | None:

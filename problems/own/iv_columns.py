@@ -88,6 +88,12 @@ def _find(table: Table, quantity: Quantity) -> int:
     best = [j for j, rank in enumerate(ranks) if rank >= min(2, max(*ranks, 1))]
     if len(best) == 1:
         return best[0]
+    units = {j: _unit(table.headers[j], quantity) for j in best}
+    plain = [j for j, unit in units.items() if not (unit and unit.groupdict().get("area"))]
+    if len(best) == 2 and len(plain) == 1 and units[plain[0]]:  # a current beside its density
+        text = f"{table.name}: the current is fitted; problem.current can name its density."
+        table.notes += [text] * (text not in table.notes)
+        return plain[0]
     found = ", ".join(f"'{table.headers[j]}'" for j in best or range(len(ranks)))
     fault = "several columns may be" if best else "no column looks like"
     raise InputError(

@@ -27,7 +27,9 @@ def at_current_limit(volts: Floats, amperes: Floats) -> NDArray[np.bool_]:
         return np.full(len(volts), False)
     # The limit has both signs, so one below the photocurrent flattens the other end too.
     is_capped = np.abs(amperes + lowest) <= _HELD_WITHIN * abs(lowest)
-    return is_held | (is_capped & is_capped[amperes.argmax()] & is_capped[volts <= 0.2 * start].all())
+    return is_held | (
+        is_capped & is_capped[amperes.argmax()] & is_capped[volts <= 0.2 * start].all()
+    )
 
 
 def _noise(volts: Floats, amperes: Floats) -> float:

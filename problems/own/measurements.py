@@ -58,7 +58,7 @@ def chosen_rows(
     for index in used:
         is_gap |= np.isnan(table.numbers(index, optional=True))
         if is_gap.any() and missing != "skip":
-            fault = "the cell is empty, or says that it has no value. Fill it, or add problem.missing=skip."
+            fault = "the cell is empty, or has no value. Fill it, or add problem.missing=skip."
             raise table.error(int(is_gap.argmax()), index, fault)
     if is_gap.any():
         table.notes.append(f"{table.name}: left out for a missing value: {rows_at(table, is_gap)}.")
@@ -68,7 +68,11 @@ def chosen_rows(
 def rows_at(table: Table, chosen: Any) -> str:
     """Such as "3 rows, the first on line 7"."""
     lines = table.lines[chosen]
-    return f"{len(lines):,} rows, the first on line {lines[0]}" if len(lines) > 1 else f"the row on line {lines[0]}"
+    return (
+        f"{len(lines):,} rows, the first on line {lines[0]}"
+        if len(lines) > 1
+        else f"the row on line {lines[0]}"
+    )
 
 
 def announce(table: Table) -> None:
@@ -81,8 +85,8 @@ def doubts(table: Table, used: Iterable[int], free: int) -> Iterator[str]:
     """What is suspect in the rows that are fitted, with `free` parameters."""
     if len(table) == free:
         yield (
-            f"{table.name} has only as many points as there are parameters to fit ({free}), so even "
-            "a wrong model may pass through them all. R² says nothing, and there are no standard errors."
+            f"{table.name} has only as many points as there are parameters to fit ({free}), so "
+            "even a wrong model may pass through them all. R² then says nothing."
         )
     for index in used:
         values = table.numbers(index)
@@ -93,9 +97,9 @@ def doubts(table: Table, used: Iterable[int], free: int) -> Iterator[str]:
         if others.size and is_mark.any():
             mark, header = values[is_mark][0], table.headers[index]
             yield (
-                f"{table.name}: {header} is {mark:g} in {rows_at(table, is_mark)}, far from its other "
-                "values. That is fitted as a measurement. If it stands for a missing one, leave it "
-                f"out with 'problem.where=\"`{header}` != {mark:g}\"'."
+                f"{table.name}: {header} is {mark:g} in {rows_at(table, is_mark)}, far from its "
+                "other values. That is fitted as a measurement. If it stands for a missing one, "
+                f"leave it out with 'problem.where=\"`{header}` != {mark:g}\"'."
             )
 
 

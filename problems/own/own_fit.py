@@ -38,7 +38,7 @@ class OwnFit(Fitting):
 
     def refined(self, x: Floats, value: float) -> tuple[Floats, float, dict[str, float]]:
         """The nearest minimum, with `refined_f`, `refined.<name>` and `is_minimum`; and
-        `survey_f` and `survey.<name>` if a lower one is known.
+        `survey_f` of a second opinion, with `survey.<name>` if that is lower.
 
         A point that is infeasible, or has no finite value, stays as it is.
         """
@@ -47,8 +47,9 @@ class OwnFit(Fitting):
             return x, value, {}
         x, value, is_minimum = found = self._refine(x)
         metrics = self._as_metrics("refined", found) | {"is_minimum": float(is_minimum)}
-        if (other := self._second_opinion) and other.value < value * (1 - SAME_MINIMUM):
-            metrics |= self._as_metrics("survey", other)
+        if other := self._second_opinion:
+            is_lower = other.value < value * (1 - SAME_MINIMUM)
+            metrics |= self._as_metrics("survey", other) if is_lower else {"survey_f": other.value}
         if constraints:
             metrics |= {f"refined_{key}": v for key, v in constraints.values(self, x).items()}
         return x, value, metrics
@@ -77,7 +78,9 @@ class OwnFit(Fitting):
     def _held(self, x: Floats) -> Floats | None:
         if not self._constraints:
             return None
-        slack = [k for k, is_on in enumerate(self._constraints.activity(self, x).values()) if not is_on]
+        slack = [
+            k for k, is_on in enumerate(self._constraints.activity(self, x).values()) if not is_on
+        ]
         return np.delete(self._constraints.slopes(self.names, x), slack, axis=0)
 
     def _outlier(self, x: Floats, free: Sequence[int], r2: float) -> dict[str, float]:

@@ -120,7 +120,9 @@ class _Local:
             unit = np.where(units > 0, units, 1.0)[rows]
             return {
                 "type": kind,
-                "fun": lambda u: -(problem.constraints(self._point(at(u))) + margin * terms)[rows] / unit,
+                "fun": lambda u: (
+                    -(problem.constraints(self._point(at(u))) + margin * terms)[rows] / unit
+                ),
                 "jac": lambda u: -(scaled_slopes(u) @ axes)[rows] / unit[:, None],
             }
 
@@ -132,7 +134,12 @@ class _Local:
             ]
             options = {"ftol": 1e-14, "maxiter": self._steps}
             found = minimize(
-                squares, np.zeros(count), jac=True, method="SLSQP", constraints=rules, options=options
+                squares,
+                np.zeros(count),
+                jac=True,
+                method="SLSQP",
+                constraints=rules,
+                options=options,
             )
             x = self._point(at(found.x))
             if found.status in _SLSQP_RAN and not problem.violation(x) and np.isfinite(problem(x)):

@@ -73,7 +73,9 @@ class Formulas:
         used = {name: self.table.numbers(index) for name, index in self.used.items()}
         self._check_finite(response, "The response", used)
         # A row of weight 0 is no observation.
-        counts = np.full(len(self.table), True) if weight is None else self._weights(weight, used) > 0
+        counts = (
+            np.full(len(self.table), True) if weight is None else self._weights(weight, used) > 0
+        )
         self._check_defined(model, used, counts)
         self.table = self.table.only(counts)
         return {name: column[counts] for name, column in used.items()}
@@ -88,8 +90,9 @@ class Formulas:
             )
         if weight is not None and _SPREAD.fullmatch(name := self.graph.nodes[weight].text):
             yield (
-                f"problem.weights={name} counts a row the more, the larger its {name}. If that is a "
-                f"standard deviation, give 'problem.weights=\"1/`{name}`^2\"'; for a variance, 1/`{name}`."
+                f"problem.weights={name} counts a row the more, the larger its {name}. If that is "
+                f"a standard deviation, give 'problem.weights=\"1/`{name}`^2\"'; for a variance, "
+                "drop the ^2."
             )
 
     def _check_finite(self, node: int, what: str, used: Mapping[str, Floats]) -> Floats:

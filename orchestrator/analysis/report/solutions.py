@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 import problems
+from orchestrator.analysis.escaping import distinct_slugs
+from orchestrator.analysis.fits import answers_first, fit_doubts, shortfall
 from orchestrator.analysis.formats import MISSING, listed, number, scientific
 from orchestrator.analysis.labels import natural_order
+from orchestrator.analysis.order import best_first
 from orchestrator.analysis.report.cells import Column, for_csv, headers, rows_of
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.roots import bounds_of
@@ -18,7 +21,7 @@ from orchestrator.analysis.table import Row, Table
 from problems.own.bounds import on_bounds
 
 _REBUILT = ("nist", "pv", "fm")  # their runs store no fit, since the data ship with the package
-_MOST_IN_WORDS = 8
+MOST_IN_WORDS = 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class BestFit:
     fit: problems.Fit
     names: Sequence[str]
     figures: dict[str, Any]
+    shortfall: str = ""  # why it may not be the minimum
 
     def figure(self, key: str) -> float:
         return float(self.figures.get(key, math.nan))
@@ -57,27 +61,34 @@ def named_blocks(comparison: Comparison) -> Iterator[tuple[str, list[str], pd.Da
     if any(str(column).startswith("x.") for column in comparison.runs.columns):
         for block, runs in comparison.runs.groupby("block", sort=False):
             if names := parameter_names(runs):
-                solved = runs[runs["best_x"].notna() & (runs["best_f"] < math.inf)]
-                if len(solved):
-                    yield block, names, solved.sort_values("best_f", kind="stable")
+                has_result = np.isfinite(runs["best_f"]) | (runs["violation"] > 0)
+                if len(solved := runs[runs["best_x"].notna() & has_result]):
+                    yield block, names, best_first(solved)
 
 
 def solution_table(comparison: Comparison) -> Iterator[Table]:
     """Each algorithm's best run, with its parameters."""
-    names, data = comparison.treatments, []
+    names, data, note = comparison.treatments, [], ""
     for block, parameters, runs in named_blocks(comparison):
         best = runs.drop_duplicates("treatment").set_index("treatment")
         columns = {f"x.{name}": name for name in parameters}
-        for column, label in (columns | {"best_f": "objective value", "seed": "seed"}).items():
+        columns["best_f"] = "objective value"
+        if best["constrained"].any():
+            columns["violation"] = "mean violation"
+        if "refined_f" in best and best["refined_f"].notna().any():
+            columns["refined_f"] = "after refining"
+            note = "These are the algorithms' own points. The best fit, above, is refined from one."
+        for column, label in (columns | {"seed": "seed"}).items():
             values = best[column].astype(object).reindex(names)
             data.append([comparison.functions[block], label, *values])
     if data:
-        rows: list[Row] = [[*row[:2], *map(_precise, row[2:])] for row in data]
+        rows: list[Row] = [[*row[:2], *map(precise, row[2:])] for row in data]
         yield Table(
             comparison.file("solutions"),
             f"The best solution of each algorithm{comparison.where}",
             ["Function", "Parameter", *names],
             rows,
+            note,
             labels=2,
             data=pd.DataFrame(data, columns=["function", "parameter", *names], dtype=object),
         )
@@ -85,7 +96,9 @@ def solution_table(comparison: Comparison) -> Iterator[Table]:
 
 def best_fits(comparison: Comparison) -> Iterator[BestFit]:
     for block, names, runs in named_blocks(comparison):
-        run = runs.iloc[0]
+        run = answers_first(runs).iloc[0]
+        if run["violation"]:
+            continue
         fit, figures = run["fit"], run.dropna().to_dict()
         if run["problem"] in _REBUILT:
             problem = problems.get(run["problem"], run["function"])
@@ -95,7 +108,7 @@ def best_fits(comparison: Comparison) -> Iterator[BestFit]:
                     figures |= problem.statistics(run["best_x"], run["best_f"])
                     figures |= on_bounds(problem, run["best_x"], run["best_f"])
         if isinstance(fit, problems.Fit):
-            yield BestFit(block, run["treatment"], fit, names, figures)
+            yield BestFit(block, run["treatment"], fit, names, figures, shortfall(run))
 
 
 def fit_table(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table]:
@@ -109,7 +122,7 @@ def fit_table(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table
             "r2": best.figure("r2"),
             "objective": best.figure("best_f"),
             "treatment": best.treatment,
-            "remark": "on its bound" if best.figure(f"on_bound.{name}") == 1 else "",
+            "remark": _remark(best, name),
         }
         for best in fits
         for name in best.names
@@ -120,7 +133,7 @@ def fit_table(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table
     columns: dict[str, Column] = {
         "function": ("Function", str),
         "parameter": ("Parameter", str),
-        "estimate": ("Estimate", _precise),
+        "estimate": ("Estimate", precise),
         "standard_error": ("Standard error", number),
         "r2": ("R²", _r_squared),
         "objective": ("Objective value", lambda value: scientific(value, 8)),
@@ -136,8 +149,9 @@ def fit_table(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table
         )
     ]
     note = (
-        "Standard errors are those of the linearised model, and are not valid on a bound. A dash "
-        "marks a parameter that is fixed, or that the data do not determine."
+        "Standard errors are those of the linearised model, along any active constraints, and are "
+        "not valid on a bound. A dash marks a parameter that is fixed, an integer or a choice, or "
+        "that the data do not determine."
     )
     title = f"The best fit{comparison.where}"
     yield Table(
@@ -145,17 +159,35 @@ def fit_table(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table
     )
 
 
+def point_tables(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Table]:
+    """Each best fit row by row, as papers on photovoltaic cells print it."""
+    stems = distinct_slugs(comparison.functions.values())
+    for best in fits:
+        fit = best.fit
+        errors = np.abs(fit.fitted - fit.observed)
+        data = {
+            "x": fit.x,
+            "measured": fit.observed,
+            "fitted": fit.fitted,
+            "absolute_error": errors,
+        }
+        rows: list[Row] = [
+            [*(number(value, ".8g") for value in values), scientific(error, 5)]
+            for *values, error in np.transpose(list(data.values())).tolist()
+        ]
+        yield Table(
+            comparison.file(f"points-{stems[comparison.functions[best.block]]}"),
+            f"The best fit of {best.block}, by point",
+            [fit.x_label, f"{fit.y_label}, measured", "Fitted", "Absolute error"],
+            rows,
+            f"Found by {best.treatment}. {fit.note.replace(' drawn', ' listed')}".strip(),
+            footer=[[f"Sum of these {len(rows)}", "", "", scientific(errors.sum(), 5)]],
+            data=pd.DataFrame(data),
+        )
+
+
 def bound_warnings(comparison: Comparison) -> Iterator[str]:
-    for block, _, runs in named_blocks(comparison):
-        run = runs.iloc[0]
-        for name, low, high in bounds_of(run):
-            if run.get(f"on_bound.{name}") == 1:
-                value = run[f"x.{name}"]
-                side, bound = ("lower", low) if value - low < high - value else ("upper", high)
-                yield (
-                    f"In the best solution of {block}, {name} ends on its {side} bound, {bound:g}. "
-                    "A better one may lie beyond: widen problem.bounds, unless that limit is meant."
-                )
+    return (text for text in fit_doubts(comparison.runs) if " bound, " in text)
 
 
 def in_words(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[str]:
@@ -171,7 +203,9 @@ def in_words(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[str]:
         meaning = "" if all(map(math.isnan, errors.values())) else " (± standard error)"
         yield (
             f"The best fit of {comparison.functions[best.block]} has "
-            f"{listed(values, _MOST_IN_WORDS)}{meaning}{_goodness(best)}."
+            f"{listed(values, MOST_IN_WORDS)}{meaning}{_goodness(best)}."
+            + f" It is {best.shortfall}."
+            * bool(best.shortfall)
         )
 
 
@@ -183,11 +217,20 @@ def fit_caption(best: BestFit) -> str:
     ).strip()
 
 
+def _remark(best: BestFit, name: str) -> str:
+    remarks = {
+        best.shortfall: name == best.names[0],
+        "on its bound": best.figure(f"on_bound.{name}") == 1,
+        "not determined": best.figure(f"undetermined.{name}") == 1,
+    }
+    return "; ".join(text for text, applies in remarks.items() if text and applies)
+
+
 def _goodness(best: BestFit) -> str:
     return "" if math.isnan(r2 := best.figure("r2")) else f", with R² = {_r_squared(r2)}"
 
 
-def _precise(value: Any) -> str:
+def precise(value: Any) -> str:
     if pd.isna(value):
         return MISSING
     return number(value, ".10g") if isinstance(value, float) else str(value)

@@ -118,7 +118,8 @@ def _of_the_search(block: str, runs: pd.DataFrame) -> Iterator[str]:
     elif math.isnan(best["is_minimum"]):
         if best["stop"] != "converged":
             yield (
-                f"The best fit of {block} may be unfinished: its run ended on the {best['stop']}, "
+                f"The best fit of {block} may be unfinished: its run ended on the "
+                f"{'target' if best['stop'] == 'target' else 'budget'}, "
                 "and was stored before fits were refined. Its parameters and standard errors may "
                 "be far from the minimum's. Run one more seed, which will be refined."
             )
@@ -160,7 +161,10 @@ def _of_the_bounds(block: str, run: pd.Series) -> Iterator[str]:
                 )
             elif run["problem"] == "iv_curve" and (name, side) == ("Rsh", "upper"):
                 advice = "Take that as a lower limit: the curve shows less leakage, or none."
-            yield f"In the best solution of {block}, {name} ends on its {side} bound, {bound:g}. " + advice
+            yield (
+                f"In the best solution of {block}, {name} ends on its {side} bound, {bound:g}. "
+                + advice
+            )
 
 
 def _of_the_model(block: str, run: pd.Series) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_IN_FULL, _MOST_IN_BRIEF, _MOST_LINES = 5, 30, 12  # problems, problems, and lines of a list
+_WIDTH = 96
 _VALUES = {
     "pv": "RMSE",
     "iv_curve": "RMSE",
@@ -68,7 +68,7 @@ def _described(runs: "pd.DataFrame", is_brief: bool) -> str:
     if not (math.isfinite(run["best_f"]) or run["violation"]):
         return ""
     point = [
-        f"{name} = {value:.6g}" + " (on its bound)" * (run.get(f"on_bound.{name}") == 1)
+        f"{name} = {value:.6g}" + (" (on its bound)" if run.get(f"on_bound.{name}") == 1 else "")
         for name, value in variables(run, parameter_names(runs)).items()
     ]
     # Those that matter come first, in case the list is cut.
@@ -80,8 +80,7 @@ def _described(runs: "pd.DataFrame", is_brief: bool) -> str:
         run, shortfall(run) if run["problem"] in _VALUES and not run["violation"] else ""
     )
     if is_brief:
-        lists = (textwrap.fill(", ".join(part), 98) for part in (point, told) if part)
-        return "\n".join([heading, *(textwrap.indent(text, "  ") for text in lists)])
+        return "\n".join([heading, *_flowed(point), *_flowed(told)])
     lines = [heading, *_listed(point, "in the run's tag best_x")]
     if told:
         lines += ["Its constraints, where a value below 0 is room to spare:"]
@@ -101,6 +100,17 @@ def _heading(run: "pd.Series", shortfall: str) -> str:
     verdict = f", which is {fault}" if fault else ""
     refined = " after refining" if run.get("refined_f", math.nan) >= 0 else ""
     return f"The best point{verdict} {which}, with {value}{refined}:"
+
+
+def _flowed(items: list[str]) -> list[str]:
+    """Several to a line, and none broken."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1] + item) < _WIDTH:
+            lines[-1] += f"   {item}"
+        else:
+            lines.append(f"  {item}")
+    return lines
 
 
 def _listed(lines: list[str], where: str) -> Iterator[str]:

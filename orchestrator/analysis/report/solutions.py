@@ -17,6 +17,7 @@ from orchestrator.analysis.order import best_first
 from orchestrator.analysis.report.cells import Column, for_csv, headers, rows_of
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.roots import bounds_of
+from orchestrator.analysis.samples import CONSTRAINED_SETS
 from orchestrator.analysis.table import Row, Table
 from problems.own.bounds import on_bounds
 
@@ -47,6 +48,8 @@ def parameter_names(runs: pd.DataFrame) -> list[str]:
         return []
     if bounds := bounds_of(runs.iloc[0]):
         return [name for name, _, _ in bounds]
+    if (problem := runs["problem"].iloc[0]) in CONSTRAINED_SETS:
+        return list(problems.get(problem, runs["function"].iloc[0]).names or ())
     # A store keeps metrics unordered, so each name is matched with the coordinate that it equals.
     points = np.array(runs["best_x"].tolist())
 

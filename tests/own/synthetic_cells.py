@@ -14,8 +14,11 @@ KINDS = [
 ]
 
 
-def synthetic(seed):
-    """The columns, the problem's options, and the true Iph, Isd, Rs, Rsh and n."""
+def synthetic(seed, last=None):
+    """The columns, the problem's options, and the true Iph, Isd, Rs, Rsh and n.
+
+    The sweep ends at `last` times Voc.
+    """
     random = np.random.default_rng(seed)
 
     def spread(low, high):
@@ -26,7 +29,7 @@ def synthetic(seed):
     series, shunt = voc / photo * spread(0.003, 0.25), voc / photo * spread(8, 20_000)
     step = n * thermal_voltage(options["celsius"])
     saturation = (photo - voc / shunt) / np.expm1(voc / step)
-    last = random.choice([1.0, 1.05, 1.2, 1.35, 1.5])
+    last = last or random.choice([1.0, 1.05, 1.2, 1.35, 1.5])
     volts = voc * np.linspace(random.choice([-0.2, 0]), last, random.integers(30, 200))
     lossy = 1 + series / shunt
     linear = (photo + saturation - volts / shunt) / lossy

@@ -4,7 +4,8 @@ from scipy.optimize import brentq, curve_fit
 
 import algorithms
 import problems
-from problems import InputError, data
+from problems import InputError
+from problems.sets import data
 
 PV = data.load("pv")
 CELL = PV["single_diode"]
@@ -113,6 +114,40 @@ def test_the_default_saturation_current_suits_a_fixed_ideality(cell):
     result = algorithms.minimize(problem, algo="lshade")
     assert result.x[4] == 2.2
     assert problem.metrics(result.x, result.fun)["on_bound.Isd"] == 0
+
+
+def test_the_box_of_an_ordinary_curve_stays_what_stored_runs_have(cell):
+    problem = iv_curve(cell)
+    assert problem.upper.tolist() == [1.5, 8.1e-06, 0.74, 570, 2.3]
+    assert list(problem.options) == ["celsius", "cells", "diodes", "residual", "bounds"]
+    assert not problem.doubts
+
+
+def test_where_knows_the_columns_by_their_symbols(table):
+    path = table({"Spannung (mV)": [*VOLTS * 1e3, 700], "Strom (A)": [*AMPERES, ""]})
+    for options in ({"where": "V < 650"}, {"missing": "skip"}):
+        assert iv_curve(path, **options)(BEST) == pytest.approx(CELL["best_rmse"], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "doubt"),
+    [
+        (26, {"cells": 36}, "gives a cell 0.0156 V"),
+        (26, {"celsius": 306}, "kelvin"),
+        (16, {}, "says little of the diode"),
+    ],
+)
+def test_slips_that_would_still_give_a_fit_are_doubted(table, rows, options, doubt):
+    (text,) = iv_curve(table({"V": VOLTS[:rows], "I": AMPERES[:rows]}), **options).doubts
+    assert doubt in text
+
+
+def test_noise_that_biases_the_papers_residual_is_doubted(table):
+    volts = np.linspace(0, 1.7, 200)
+    noise = 1e-4 * np.random.default_rng(0).standard_normal(len(volts))
+    path = table({"V": volts, "I": own_current(volts, 2e-3, 1e-13, 60, 2e4, 1.9) + noise})
+    assert "prefer the second" in iv_curve(path).doubts[0]
+    assert not iv_curve(path, residual="current").doubts
 
 
 def test_a_unit_that_is_assumed_is_announced(table, caplog):

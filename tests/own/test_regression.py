@@ -7,7 +7,8 @@ import pytest
 
 import algorithms
 import problems
-from problems import InputError, data
+from problems import InputError
+from problems.sets import data
 
 NIST = data.load("nist")
 LINE = {"x": [0, 1, 2, 3], "y": [1, 3, 4, 8]}  # least squares: 0.7 + 2.2x, with the sum 1.8
@@ -110,6 +111,35 @@ def test_an_infinite_part_is_allowed_where_the_model_is_finite(table):
     assert regression(table(LINE), "a*exp(b*log(x))")([1, 1]) == pytest.approx(1 + 4 + 4 + 25)
 
 
+def test_where_and_skip_fit_the_rows_that_are_left(table, caplog):
+    longer = {"x": [0, 1, 1.5, 2, 3, 4], "y": [1, 3, "NA", 4, 8, "broken"], "run": [*"aaaaab"]}
+    problem = regression(table(longer), where="run == 'a'", missing="skip")
+    assert problem([0.7, 2.2]) == pytest.approx(1.8)
+    assert "Note:" in caplog.text and "the row on line 4" in caplog.text
+    assert not problem.doubts
+
+
+def test_new_keys_at_their_defaults_leave_the_identity_alone(table):
+    problem = regression(table(LINE))
+    assert list(problem.options) == ["model", "response", "weights", "bounds"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "doubt"),
+    [
+        (LINE | {"y": [1, -999, 4, 8]}, {}, "y is -999 in the row on line 3"),
+        (LINE | {"x": [0, 1, 9.9e37, 3]}, {}, "x is 9.9e+37"),
+        (LINE | {"y_err": [1, 1, 2, 2]}, {"weights": "y_err"}, "1/`y_err`^2"),
+        (LINE, {"model": "a+b*y"}, "also the response"),
+        ({"x": [0, 1], "y": [1, 5]}, {}, "only as many points"),
+        (LINE | {"y": [0, 300, 700, 999], "series": [1, 1, 2, 2]}, {"weights": "series"}, ""),
+    ],
+)
+def test_slips_that_would_still_give_a_fit_are_doubted(table, columns, options, doubt):
+    doubts = regression(table(columns), **options).doubts
+    assert [doubt in text for text in doubts] == [True] * bool(doubt)
+
+
 def test_many_rows_are_all_fitted_and_some_are_drawn(table):
     x = np.arange(20_001.0)
     problem = regression(table({"x": x, "y": x % 2}))
@@ -133,7 +163,12 @@ def test_many_rows_are_all_fitted_and_some_are_drawn(table):
         (LINE, {"bounds": BOX | {"b": [0, 1, 2]}}, r"of b must be \[lower, upper\]"),
         (LINE, {"bounds": [[0, 1], [0, 1]]}, "must name each parameter"),
         (LINE | {"y": [1, 3, "4x", 8]}, {}, r"line 4, column 2 \(y\).*4x"),
-        (LINE | {"y": [1, "", 4, 8]}, {}, r"line 3, column 2 \(y\).*empty"),
+        (LINE | {"y": [1, "", 4, 8]}, {}, r"line 3, column 2 \(y\).*empty.*missing=skip"),
+        (LINE | {"y": [1, 3, "4x", 8]}, {"missing": "skip"}, "line 4.*4x"),
+        (LINE, {"missing": "drop"}, "Choose from: error, skip"),
+        (LINE, {"where": "x>2"}, r"fewer points \(1\)"),
+        (LINE, {"constraints": ["a <= x"]}, "parameters only"),
+        (LINE, {"start": {"a": 11, "b": 0}}, "outside its bounds"),
         ({"x": [1], "y": [2]}, {}, r"fewer points \(1\)"),
         ({"x": [1, 2], "height": [1, 2]}, {}, "height.*problem.response"),
         (LINE, {"response": "log(x)"}, "line 2.*not a finite number"),

@@ -1,5 +1,6 @@
 """The entry of `python -m orchestrator`, and of the console command `de-orchestrator`."""
 
+import contextlib
 import gc
 import io
 import os
@@ -13,9 +14,20 @@ def main() -> int:
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a table's ± must not fail in a narrow encoding
-    status = cli.main(sys.argv[1:])
+    with _ray_warming_up(sys.argv[1:]):
+        status = cli.main(sys.argv[1:])
     gc.freeze()  # or Python would take most of a second to collect MLflow's and Numba's objects
     return status
+
+
+def _ray_warming_up(arguments: list[str]) -> contextlib.AbstractContextManager[None]:
+    """If this looks like a sweep on this machine, import Ray on another core in the meantime."""
+    is_sweep = any("=" in word for word in arguments) and not arguments[0].isidentifier()
+    if not is_sweep or {"cluster=inline", "cluster=ray", "--cfg", "--help"} & set(arguments):
+        return contextlib.nullcontext()
+    from orchestrator.execution.launch import relay_at_hand
+
+    return relay_at_hand()
 
 
 def _search_working_folder_last() -> None:

@@ -45,3 +45,12 @@ class RunResult:
     fit: Fit | None = None  # for users' own problems only
     failure: str | None = None
     doubts: tuple[str, ...] = ()  # each is shown as a warning, and again in the report
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """How far a run has come."""
+
+    evaluations: int
+    seconds: float
+    best: Result | None  # None until its first batch of points is done

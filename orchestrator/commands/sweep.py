@@ -40,6 +40,7 @@ Keys
   cluster                  local: Ray on this machine; ray: a running cluster, at
                            cluster.address; inline: no Ray, for debuggers (local)
   cluster.workers          how many runs at once (one for each CPU)
+  cluster.per_run          workers that share the points of one slow run (1)
   timeout                  seconds after which a run is failed (none)
   shard                    3/10 does the fourth of ten equal parts, for job arrays (all)
   max_runs                 a larger plan is refused (1000000)
@@ -89,12 +90,14 @@ def main(arguments: list[str]) -> int:
     outcome = run_sweep(plan)
 
     from orchestrator.sweep.answers import best_points
-    from orchestrator.sweep.summary import summary
+    from orchestrator.sweep.own_code import files_that_count
+    from orchestrator.sweep.summary import closing
 
     parts = [
-        summary(plan.specs, outcome.values),
+        closing(plan, outcome),
         "" if outcome.spooled else best_points(plan, outcome.values),
         _counts(outcome),
+        files_that_count(plan.specs) if outcome.skipped == len(plan.specs) else "",
         _next_steps(plan, outcome),
     ]
     print("\n" + "\n\n".join(filter(None, parts)))

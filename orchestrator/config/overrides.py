@@ -48,8 +48,7 @@ def parse_override(text: str) -> Override:
     prefix, key, value = match.groups(default="")
     if key == "tracking.uri" and not value.startswith(("'", '"')):
         return Override(text, prefix, key, [None if value == "null" else value])
-    steps = ((sign in "[{(") - (sign in ")}]") for sign in _QUOTED.sub("", value))
-    if max(itertools.accumulate(steps), default=0) > MOST_NESTED:
+    if _depth(value) > MOST_NESTED:
         raise InputError(f"The brackets of {key} are nested deeper than the limit, {MOST_NESTED}.")
     try:
         parsed = OverridesParser.create().parse_override(f"key={value}")
@@ -82,6 +81,12 @@ def as_typed(names: Sequence[str]) -> str:
         for name in names
     ]
     return quoted[0] if len(quoted) == 1 else f"[{','.join(quoted)}]"
+
+
+def _depth(value: str) -> int:
+    """Within quotes only braces count, which an interpolation may nest."""
+    bare = _QUOTED.sub(lambda quoted: re.sub("[^{}]", "", quoted[0]), value)
+    return max(itertools.accumulate((sign in "[{(") - (sign in ")}]") for sign in bare), default=0)
 
 
 def _plain(value: Any) -> Any:

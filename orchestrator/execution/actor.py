@@ -1,16 +1,16 @@
-"""The Ray actor. A node may lack this project, so this file travels by value and finds the rest."""
+"""The Ray actors. A node may lack this project, so this file travels by value and finds it."""
 
 import contextlib
-import functools
+import gc
 import os
 import socket
 import sys
+import tempfile
 from collections.abc import Callable, Mapping
 from importlib import metadata
 from typing import Any
 
 import ray
-from ray.experimental import internal_kv
 
 
 class SweepActor:
@@ -20,10 +20,13 @@ class SweepActor:
         unpack_code: Callable[[], str] | None,
         versions: Mapping[str, str],
         timeout: float | None,
-        position_key: bytes,
+        mailbox_name: str,
+        number: int,
     ) -> dict[str, str]:
         """Get ready for work. The answer has a `complaint` if this node is unfit for it."""
         host = f"{socket.gethostname()} ({ray.util.get_node_ip_address()})"
+        node = ray.get_runtime_context().get_node_id()
+        gc.set_threshold(100_000)  # importing makes objects by the million, and keeps them
         try:
             for package, ours in versions.items():
                 if (theirs := metadata.version(package)) != ours:
@@ -34,15 +37,13 @@ class SweepActor:
                 sys.path.insert(0, unpack_code())
             from orchestrator.execution import worker
 
-            logs = ray._private.worker.global_worker.node.get_logs_dir_path()
-            last_words = os.path.join(logs, f"last-words-{os.getpid()}")
-            announce = functools.partial(_announce, position_key)
-            self._worker = worker.Worker(timeout, last_words, announce)
+            last_words = os.path.join(_log_folder(node), f"last-words-{os.getpid()}")
+            self._worker = worker.Worker(timeout, last_words, _Sender(mailbox_name, number))
         except Exception as error:
             return {"complaint": f"A worker cannot start on {host}: {error}."}
         return {
             "host": socket.gethostname(),
-            "node": ray.get_runtime_context().get_node_id(),
+            "node": node,
             "last_words": last_words,
             "root": worker.__file__.rpartition("orchestrator")[0],
         }
@@ -50,8 +51,46 @@ class SweepActor:
     def compile_for(self, chunk: bytes) -> None:
         self._worker.compile_for(chunk)
 
+    def ping(self) -> None:
+        pass
+
     def work(self, chunk: bytes) -> bytes:
         return self._worker.work(chunk)
+
+
+class Mailbox:
+    """Holds interim reports for the relay. A busy actor answers no call, but it can make one."""
+
+    def __init__(self) -> None:
+        self._reports: list[tuple[int, bytes]] = []
+
+    def post(self, worker: int, report: bytes) -> None:
+        self._reports.append((worker, report))
+
+    def empty(self) -> list[tuple[int, bytes]]:
+        reports, self._reports = self._reports, []
+        return reports
+
+
+class _Sender:
+    def __init__(self, mailbox_name: str, worker: int) -> None:
+        self._name, self._worker = mailbox_name, worker
+        self._mailbox: Any = None
+
+    def __call__(self, report: bytes) -> bool:
+        try:
+            self._mailbox = self._mailbox or ray.get_actor(self._name)
+            self._mailbox.post.remote(self._worker, report)
+        except Exception:  # there is none yet; nor is any other trouble a reason to fail a run
+            return False
+        return True
+
+
+def _log_folder(node: str) -> str:
+    """That of the node's Ray, which is tidied with it."""
+    (socket_file,) = (n["RayletSocketName"] for n in ray.nodes() if n["NodeID"] == node)
+    logs = os.path.join(os.path.dirname(os.path.dirname(socket_file)), "logs")
+    return logs if os.path.isdir(logs) else tempfile.gettempdir()
 
 
 def _restore(
@@ -65,12 +104,6 @@ def _restore(
     with contextlib.suppress(OSError):  # another machine need not have it
         os.chdir(working_folder)
     sys.path[:0] = import_path
-
-
-def _announce(key: bytes, position: float) -> None:
-    """Through the head's key-value store, since the actor's one thread is busy with the run."""
-    with contextlib.suppress(Exception):  # a bar that stands still is no reason to fail
-        internal_kv._internal_kv_put(key, repr(position).encode())
 
 
 def read_text(path: str) -> str:

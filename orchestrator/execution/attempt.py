@@ -8,14 +8,16 @@ import socket
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
 import algorithms
 from orchestrator.execution.compiling import compile_for
-from orchestrator.runs import RunResult, RunSpec
+from orchestrator.execution.interim import attended_run
+from orchestrator.execution.journals import Piece
+from orchestrator.runs import RunResult, RunSpec, Standing
 from problems.errors import InputError
 
 LONGEST_TIMER = 1e8  # seconds; the system's timers overflow on much more
@@ -24,29 +26,52 @@ LONGEST_TIMER = 1e8  # seconds; the system's timers overflow on much more
 class Attempt:
     """`run` belongs on the main thread, where users' code expects to be, and signals arrive."""
 
-    def __init__(self, spec: RunSpec, timeout: float | None) -> None:
-        self._spec, self._timeout = spec, timeout
+    def __init__(
+        self,
+        spec: RunSpec,
+        timeout: float | None,
+        past: Piece | None = None,
+        write: Callable[[Piece], None] | None = None,
+        spread: Callable[[Any, Any], Iterable[Any]] | None = None,
+    ) -> None:
+        """`past` is the journal so far, `write` adds to it, and `spread` is a `map` for points."""
+        self.spec, self._timeout, self._spread = spec, timeout, spread
+        self._past, self._write = past or Piece(), write
+        self._written, self._earlier_seconds = len(self._past.values), self._past.seconds
         self._progress = algorithms.Progress()
+        self._started = time.time()
         self.began: float | None = None  # by the monotonic clock; None while compiling
+        self._ended: float | None = None
 
     @property
-    def share_done(self) -> float:
+    def standing(self) -> Standing:
         """Any thread may ask."""
-        return min(1.0, self._progress.evaluations / self._spec.protocol.budget)
+        return Standing(self._progress.evaluations, self._seconds, self._progress.best)
+
+    @property
+    def is_overdue(self) -> bool:
+        return self._timeout is not None and self._seconds - self._earlier_seconds > self._timeout
+
+    @property
+    def _seconds(self) -> float:
+        """Of the optimisation, with the earlier attempts that the journal holds."""
+        if self.began is None:
+            return 0.0
+        return self._earlier_seconds + (self._ended or time.monotonic()) - self.began
 
     def run(self, guard: contextlib.AbstractContextManager[None] | None = None) -> RunResult:
         """`guard` surrounds the part that the timeout covers, which compiling is not."""
-        spec, started, seconds = self._spec, time.time(), 0.0
+        spec = self.spec
         found: dict[str, Any]
         try:
             compile_for(spec)
-            started, self.began = time.time(), time.monotonic()
+            self._started, self.began = time.time(), time.monotonic()
             try:
                 with guard or contextlib.nullcontext(), _alarm_after(self._timeout):
-                    result = _optimise(spec, self._progress)
+                    result = self._optimise()
             finally:
-                seconds = time.monotonic() - self.began
-            if self._timeout and seconds > self._timeout:  # the objective swallowed the alarm
+                self._ended = time.monotonic()
+            if self.is_overdue:  # the objective swallowed the alarm
                 raise _TimedOut
             x, value, refined = spec.problem.refined(result.x, result.fun)
             metrics = refined | spec.problem.metrics(x, value)
@@ -60,8 +85,27 @@ class Attempt:
         except _TimedOut:
             found = {"failure": timed_out(self._timeout)}
         except BaseException as error:
-            found = {"failure": _reason(error)}
-        return RunResult(spec, *machine(), started, seconds, **found)
+            found = {"failure": reason_of(error)}
+        return RunResult(spec, *machine(), self._started, self._seconds, **found)
+
+    def failed(self, reason: str) -> RunResult:
+        return RunResult(self.spec, *machine(), self._started, self._seconds, failure=reason)
+
+    def _optimise(self) -> algorithms.Result:
+        spec = self.spec
+        return attended_run(
+            *(spec.algorithm, spec.problem, spec.seed, spec.protocol, self._progress),
+            past=self._past.values,
+            write=self._write and self._add_to_journal,
+            spread=self._spread,
+        )
+
+    def _add_to_journal(self, values: bytes) -> None:
+        assert self._write
+        if not values:  # the replay has failed
+            self._written, self._earlier_seconds = 0, 0.0
+        self._write(Piece(self._written, values, self._seconds))
+        self._written += len(values)
 
 
 def timed_out(timeout: float | None) -> str:
@@ -84,10 +128,6 @@ class _TimedOut(BaseException):
     """Not an `Exception`, which objectives often catch."""
 
 
-def _optimise(spec: RunSpec, progress: algorithms.Progress) -> algorithms.Result:
-    return algorithms.run(spec.algorithm, spec.problem, spec.seed, spec.protocol, progress)
-
-
 @contextlib.contextmanager
 def _alarm_after(seconds: float | None) -> Iterator[None]:
     """Interrupt `_optimise` as Ctrl-C would, and again each second in case that is swallowed."""
@@ -96,7 +136,8 @@ def _alarm_after(seconds: float | None) -> Iterator[None]:
         return
 
     def interrupt(_: int, frame: FrameType | None) -> None:
-        if any(caller.f_code is _optimise.__code__ for caller, _ in traceback.walk_stack(frame)):
+        callers = (caller.f_code for caller, _ in traceback.walk_stack(frame))
+        if Attempt._optimise.__code__ in callers:
             raise _TimedOut
 
     previous = signal.signal(signal.SIGALRM, interrupt)
@@ -108,7 +149,7 @@ def _alarm_after(seconds: float | None) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
-def _reason(error: BaseException) -> str:
+def reason_of(error: BaseException) -> str:
     """One line, and below it the traceback: the user's part, or all if the fault is ours."""
     from problems.own.code import user_traceback
 

@@ -5,7 +5,7 @@ import fcntl
 import socket
 import time
 from collections.abc import Callable
-from typing import IO
+from typing import IO, Any
 
 from orchestrator.runs import RunSpec
 from problems.cache import cache_root
@@ -17,21 +17,22 @@ _ready: set[tuple[object, ...]] = set()
 def compile_for(spec: RunSpec) -> None:
     """Make the kernels that `spec` needs. While another process makes one, make the other."""
     algorithm, problem = spec.algorithm, spec.problem
-    steps: dict[tuple[object, ...], Callable[[], object]] = {
-        (algorithm.name, algorithm.revision): algorithm.compile,
+    # One user's slow file must not hold up another's.
+    own_name = f"own-{algorithm.revision}" if algorithm.name == "python" else algorithm.name
+    steps: dict[tuple[Any, ...], Callable[[], object]] = {
+        (own_name, algorithm.revision): algorithm.compile,
         (problem.suite, problem.function, problem.revision): problem.kernel,
     }
     for patience in (0.0, _LONGEST_WAIT):
         for key, step in steps.items():
-            if key not in _ready and _in_turn(str(key[0]), step, patience):
+            if key not in _ready and _in_turn(key[0], step, patience):
                 _ready.add(key)
 
 
 def _in_turn(name: str, step: Callable[[], object], patience: float) -> bool:
     """Do `step`, unless another process is at it and there is no `patience` to wait for that."""
     with contextlib.ExitStack() as stack:
-        # Users' code is not cached, and one user's slow file must not hold up another's.
-        if name != "python":
+        if name != "python":  # users' objectives are not cached
             with contextlib.suppress(OSError):  # without a cache there is nothing to wait for
                 lock = stack.enter_context(_lock_file(name))
                 if not _locked(lock, fcntl.LOCK_EX, 0.0):

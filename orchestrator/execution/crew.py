@@ -4,14 +4,16 @@ import contextlib
 import dataclasses
 import functools
 import itertools
+import math
 import queue
 import threading
 import time
+import uuid
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import ray
-from ray.experimental import internal_kv
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from orchestrator.execution import actor, session
 from orchestrator.execution import messages as say
@@ -20,6 +22,7 @@ from orchestrator.execution.postmortem import postmortem
 from orchestrator.execution.ticking import PERIOD
 
 _MOST_FALSE_STARTS = 5
+_MAIL_PERIOD = 0.2  # seconds
 _SAME_EVERYWHERE = "Install the same packages, in the same versions, on every node."
 
 
@@ -29,9 +32,9 @@ class _Post:
 
     number: int
     handle: Any
-    position_key: bytes
     chunks: "queue.SimpleQueue[bytes | None]" = dataclasses.field(default_factory=queue.SimpleQueue)
     answer: dict[str, str] | None = None  # of its `start`
+    busy_since: float = math.inf
 
 
 class Crew:
@@ -44,8 +47,9 @@ class Crew:
         ray.cloudpickle.register_pickle_by_value(actor)
         self._actor_class = ray.remote(num_cpus=1)(actor.SweepActor)
         code = _shipment() if setup.address else (None, {})
-        self._start_arguments = (dataclasses.asdict(surroundings), *code, setup.timeout)
-        self._key_prefix = f"de-orchestrator/{ray.get_runtime_context().get_job_id()}/"
+        self._mailbox_name, self._has_mailbox = f"mailbox-{uuid.uuid4().hex}", False
+        places = dataclasses.asdict(surroundings)
+        self._start_arguments = (places, *code, setup.timeout, self._mailbox_name)
         self._posts: dict[int, _Post] = {}
         self._numbers = itertools.count()
         self._wanted = min(setup.workers or setup.runs, setup.runs)
@@ -59,8 +63,10 @@ class Crew:
             if time.monotonic() >= next_look:
                 next_look = time.monotonic() + PERIOD
                 session.check_alive()
-                self._cpus = int(ray.cluster_resources().get("CPU", 0))
-                self._tell_positions()
+                if (cpus := int(ray.cluster_resources().get("CPU", 0))) != self._cpus:
+                    self._cpus = cpus
+                    self._tell(say.Capacity(cpus))
+                self._open_mailbox_if_needed()
             self._follow_demand()
             with contextlib.suppress(queue.Empty):
                 self._handle(events.get(timeout=PERIOD))
@@ -91,8 +97,7 @@ class Crew:
 
     def _hire(self) -> None:
         number = next(self._numbers)
-        key = f"{self._key_prefix}{number}".encode()
-        post = self._posts[number] = _Post(number, self._actor_class.remote(), key)
+        post = self._posts[number] = _Post(number, self._actor_class.remote())
         threading.Thread(target=self._attend, args=[post], daemon=True).start()
 
     def _dismiss(self, number: int) -> None:
@@ -100,23 +105,24 @@ class Crew:
         if post := self._posts.pop(number, None):
             post.chunks.put(None)
             ray.kill(post.handle)
-            internal_kv._internal_kv_del(post.position_key)
 
     def _attend(self, post: _Post) -> None:
         """A post's thread: start its actor, then pass chunks in and reports out."""
         handle, answer, is_in_chunk = post.handle, None, False
         try:
-            answer = ray.get(handle.start.remote(*self._start_arguments, post.position_key))
+            answer = ray.get(handle.start.remote(*self._start_arguments, post.number))
             self._events.put(functools.partial(self._started, post, answer))
             if "complaint" in answer:
                 return
-            if not self._has_had_jobs:
+            if self._setup.first_chunk and not self._has_had_jobs:
                 ray.get(handle.compile_for.remote(self._setup.first_chunk))
+            last_seen = time.monotonic()
             while (chunk := post.chunks.get()) is not None:
-                ray.get(handle.__ray_ready__.remote())  # if it died idle, no run is to blame
-                is_in_chunk = True
+                if time.monotonic() - last_seen > PERIOD:
+                    ray.get(handle.ping.remote())  # if it died idle, no run is to blame
+                is_in_chunk, post.busy_since = True, time.monotonic()
                 self._tell(say.Finished(post.number, ray.get(handle.work.remote(chunk))))
-                is_in_chunk = False
+                is_in_chunk, post.busy_since, last_seen = False, math.inf, time.monotonic()
         except Exception as error:  # whatever it is, the command must hear of it
             if post.number in self._posts:
                 loss = say.Lost(post.number, " ".join(str(error).split()), was_idle=True)
@@ -149,11 +155,22 @@ class Crew:
         if self._false_starts >= _MOST_FALSE_STARTS + self._cpus and not is_anyone_up:
             self._tell(say.Trouble(f"Ray's workers keep dying as they start: {loss.cause}"))
 
-    def _tell_positions(self) -> None:
-        if keys := {post.position_key: n for n, post in self._posts.items() if post.answer}:
-            store = internal_kv.internal_kv_get_gcs_client()
-            if found := store.internal_kv_multi_get(list(keys), None):
-                self._tell(say.Positions({keys[key]: float(text) for key, text in found.items()}))
+    def _open_mailbox_if_needed(self) -> None:
+        """It is a process of its own, which a sweep of short runs is spared."""
+        since = min((post.busy_since for post in self._posts.values()), default=math.inf)
+        if not self._has_mailbox and time.monotonic() - since > self._setup.watch_after:
+            self._has_mailbox = True
+            here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), False)
+            kind: Any = ray.remote(num_cpus=0, max_restarts=-1)(actor.Mailbox)
+            mailbox = kind.options(name=self._mailbox_name, scheduling_strategy=here).remote()
+            threading.Thread(target=self._fetch_mail, args=[mailbox], daemon=True).start()
+
+    def _fetch_mail(self, mailbox: Any) -> NoReturn:
+        while True:
+            with contextlib.suppress(ray.exceptions.RayError):  # Ray starts it again
+                for worker, report in ray.get(mailbox.empty.remote()):
+                    self._tell(say.Interim(worker, report))
+            time.sleep(_MAIL_PERIOD)
 
 
 def _shipment() -> tuple[Any, dict[str, str]]:

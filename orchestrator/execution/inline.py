@@ -1,5 +1,6 @@
 """`cluster=inline`: one run after another, in the caller's own thread."""
 
+import functools
 import sys
 import threading
 import time
@@ -9,21 +10,27 @@ from collections.abc import Callable, Sequence
 
 from orchestrator.execution.attempt import Attempt
 from orchestrator.execution.executor import Executor
+from orchestrator.execution.journals import Journals
 from orchestrator.execution.ticking import ticking
-from orchestrator.runs import RunResult, RunSpec
+from orchestrator.runs import RunResult, RunSpec, Standing
 
 _MOST_AT_ONCE = 16
 
 
 class InlineExecutor(Executor):
-    def __init__(self, specs: Sequence[RunSpec], timeout: float | None) -> None:
+    def __init__(
+        self, specs: Sequence[RunSpec], timeout: float | None, journals: Journals | None = None
+    ) -> None:
+        super().__init__()
         self._waiting = deque(specs)
-        self._timeout = timeout
+        self._timeout, self._journals = timeout, journals or Journals(None)
         self._attempt: Attempt | None = None
-        self._finished: list[RunResult] = []
 
     def restrict(self, specs: Sequence[RunSpec]) -> None:
         self._waiting = deque(specs)
+
+    def extend(self, specs: Sequence[RunSpec]) -> None:
+        self._waiting += specs
 
     def poll(self, seconds: float, tick: Callable[[], None] | None = None) -> list[RunResult]:
         deadline, caller = time.monotonic() + seconds, threading.get_ident()
@@ -34,22 +41,23 @@ class InlineExecutor(Executor):
 
         with ticking(tick_unless_debugging):
             while self._waiting and len(self._finished) < _MOST_AT_ONCE and seconds:
-                self._attempt = Attempt(self._waiting.popleft(), self._timeout)
+                spec = self._waiting.popleft()
+                write = functools.partial(self._journals.add, spec) if self._journals else None
+                self._attempt = Attempt(spec, self._timeout, self._journals.past(spec), write)
                 self._finished.append(self._attempt.run())
                 self._attempt = None
                 if time.monotonic() >= deadline:
                     break
-        finished, self._finished = self._finished, []
-        return finished
+        return self.collect()
 
     @property
     def done(self) -> bool:
         return not self._waiting and not self._finished
 
     @property
-    def partial(self) -> float:
+    def under_way(self) -> list[tuple[RunSpec, Standing]]:
         attempt = self._attempt
-        return len(self._finished) + (attempt.share_done if attempt else 0.0)
+        return [(attempt.spec, attempt.standing)] if attempt else []
 
     @property
     def status(self) -> str:

@@ -13,7 +13,7 @@ import site
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from multiprocessing import Pipe
 from pathlib import Path
 
@@ -29,6 +29,7 @@ _ANYWHERE = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0
 # A Unix socket's path has at most 103 bytes, of which Ray needs 64 and our folder 16.
 _SHORT_AND_PLAIN = re.compile(r"[\w./-]{1,23}", re.ASCII)
 _STOP_SECONDS = 2.5
+_spares: list["RelayProcess"] = []
 
 
 def private_home(folder: Path) -> dict[str, str]:
@@ -37,15 +38,32 @@ def private_home(folder: Path) -> dict[str, str]:
     return {**_ANYWHERE, "HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()}
 
 
+@contextlib.contextmanager
+def relay_at_hand() -> Iterator[None]:
+    """Have the process for a local Ray do its imports now. It starts nothing until it is used."""
+    with contextlib.suppress(OSError):
+        _spares.append(RelayProcess(is_local=True))
+    try:
+        yield
+    finally:
+        while _spares:
+            _spares.pop().close()
+
+
+def launch(setup: Setup) -> "RelayProcess":
+    is_local = setup.address is None
+    relay = _spares.pop() if is_local and _spares else RelayProcess(is_local)
+    relay.send((setup, _surroundings(is_local)))
+    return relay
+
+
 class RelayProcess:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, is_local: bool) -> None:
         parent = (
             tempfile.gettempdir() if _SHORT_AND_PLAIN.fullmatch(tempfile.gettempdir()) else None
         )
         self._folder = Path(tempfile.mkdtemp(prefix="de-ray-", dir=parent or "/tmp"))
-        environment, surroundings = (
-            _for_a_cluster() if setup.address else _for_this_machine(self._folder)
-        )
+        environment = _for_this_machine(self._folder) if is_local else _for_a_cluster()
         self._connection, theirs = Pipe()
         with theirs, (self._folder / "relay.log").open("wb") as log:
             self._process = subprocess.Popen(
@@ -58,7 +76,6 @@ class RelayProcess:
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,  # Ctrl-C is for the command alone
             )
-        self.send((setup, surroundings))
 
     def send(self, order: Order | tuple[Setup, Surroundings]) -> None:
         with contextlib.suppress(OSError):  # `receive` will find that the relay has gone
@@ -94,7 +111,7 @@ class RelayProcess:
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def _for_this_machine(folder: Path) -> tuple[dict[str, str], Surroundings]:
+def _for_this_machine(folder: Path) -> dict[str, str]:
     changes = {
         **private_home(folder),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # loopback only, on Linux too
@@ -103,16 +120,23 @@ def _for_this_machine(folder: Path) -> tuple[dict[str, str], Surroundings]:
     }
     # Settings that are meant for the user's own clusters must not open or redirect this one.
     environment = {k: v for k, v in _inherited().items() if not k.startswith("RAY_")}
-    real = {name: os.environ.get(name) for name in ("HOME", "PYTHONUSERBASE")}
-    path = [os.path.abspath(entry) for entry in sys.path]
-    return environment | changes, Surroundings(os.getcwd(), path, real)
+    return environment | changes
 
 
-def _for_a_cluster() -> tuple[dict[str, str], Surroundings]:
+def _for_a_cluster() -> dict[str, str]:
     environment = {**_inherited(), **_ANYWHERE}
     if token := environment.get("RAY_AUTH_TOKEN_PATH"):
         environment["RAY_AUTH_TOKEN_PATH"] = os.path.abspath(token)
-    return environment, Surroundings(os.getcwd(), [], dict(ONE_THREAD))
+    if "://" in environment.get("RAY_ADDRESS", ""):  # the dashboard's, for `ray job submit`
+        del environment["RAY_ADDRESS"]
+    return environment
+
+
+def _surroundings(is_local: bool) -> Surroundings:
+    if not is_local:
+        return Surroundings(os.getcwd(), [], dict(ONE_THREAD))
+    real = {name: os.environ.get(name) for name in ("HOME", "PYTHONUSERBASE")}
+    return Surroundings(os.getcwd(), [os.path.abspath(entry) for entry in sys.path], real)
 
 
 def _inherited() -> Mapping[str, str]:

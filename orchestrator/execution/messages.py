@@ -17,10 +17,11 @@ class Setup:
     """The command's first message."""
 
     address: str | None  # of a running cluster; None starts Ray here
-    workers: int | None  # as the user gave it
-    runs: int
+    workers: int | None  # at most; None follows a running cluster's CPUs
+    runs: int  # or, where points are spread, how many jobs there can be at once
     timeout: float | None
     first_chunk: bytes  # to compile for, while the command still opens its store
+    watch_after: float  # seconds in one job, after which interim reports are gathered
 
 
 @dataclass(frozen=True)
@@ -52,17 +53,23 @@ class Hired:
 
 @dataclass(frozen=True)
 class Finished:
-    """The report on a worker's oldest chunk."""
+    """The final report on a worker's oldest job."""
 
     worker: int
     report: bytes
 
 
 @dataclass(frozen=True)
-class Positions:
-    """For each busy worker, the runs it has ever finished plus the share done of the next."""
+class Interim:
+    """A report from within a job. It goes by the mailbox, so the final one may overtake it."""
 
-    of: dict[int, float]
+    worker: int
+    report: bytes
+
+
+@dataclass(frozen=True)
+class Capacity:
+    cpus: int  # of the whole cluster
 
 
 @dataclass(frozen=True)
@@ -81,4 +88,4 @@ class Trouble:
     is_final: bool = True
 
 
-News = Hired | Finished | Positions | Lost | Trouble
+News = Hired | Finished | Interim | Capacity | Lost | Trouble

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 import queue
 import shutil
@@ -50,19 +51,20 @@ def main(descriptor: int) -> NoReturn:
 
 
 def _serve(orders: "queue.SimpleQueue[Any]", tell: Callable[[News], None]) -> None:
+    gc.set_threshold(100_000)
+    # The command may still be making its plan.
+    from orchestrator.execution import session
+    from orchestrator.execution.crew import Crew
+
     setup, surroundings = orders.get()
     silence = threading.Timer(_JOIN_SECONDS, tell, [_no_answer(setup)])
     if setup.address:
         silence.start()
-
-    from orchestrator.execution import session
-    from orchestrator.execution.crew import Crew
-
     try:
         if setup.address:
             session.join(setup.address)
         else:
-            session.start_here(setup.workers, setup.runs)
+            session.start_here(min(setup.workers, setup.runs))
     except session.NoRay as error:
         tell(Trouble(str(error)))
         return

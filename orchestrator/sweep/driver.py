@@ -1,32 +1,28 @@
-"""The loop between the executor, which does runs, and the tracker, which stores them."""
+"""A sweep from its start to its end: of one plan, or of runs that are chosen as it goes."""
 
+import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from orchestrator import interrupts
 from orchestrator.config.plan import Plan
-from orchestrator.execution import Executor, open_executor
-from orchestrator.runs import RunResult, RunSpec
+from orchestrator.config.settings import Settings
+from orchestrator.execution.cluster import check_ray_job
+from orchestrator.runs import RunSpec
+from orchestrator.sweep.own_code import files_that_count
 from orchestrator.sweep.progress import Progress
-from orchestrator.sweep.variants import Variants
+from orchestrator.sweep.sweeper import Sweeper
 from orchestrator.tracking.environment import heap_frozen
-from orchestrator.tracking.errors import check_writable
-from orchestrator.tracking.failures import Failures
-from orchestrator.tracking.provenance import provenance
-from orchestrator.tracking.record import identity, record_of
-from orchestrator.tracking.tracker import Tracker
-from problems.errors import warn
-
-_POLL = 0.1
-_GRACE = 2.0  # seconds to go on storing after a signal; the rest is spooled
+from orchestrator.tracking.record import identities
+from problems.errors import note
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a plan. `values` follows its specs: each final error, or None if unfinished.
+    """What became of a plan. `values` follows its specs, with None for an unfinished run.
 
-    The value is the best one found where no optimum is known.
+    Each is a `RunRecord.final_value`, for which lower is always better.
     """
 
     values: Sequence[float | None]
@@ -47,94 +43,54 @@ class Outcome:
 
 def run_sweep(plan: Plan) -> Outcome:
     """Do and store the plan's unfinished runs. Progress and failures go to standard error."""
+    specs, keys = plan.specs, identities(plan.specs)
+    with _opened(plan.settings, plan.experiments, specs) as sweeper:
+        stored = sweeper.values(specs, keys)
+        left = [spec for spec, value in zip(specs, stored, strict=True) if value is None]
+        skipped = len(specs) - len(left)
+        sweeper.add(left)
+        sweeper.progress.begin(len(left), skipped, str(plan.settings.store))
+        if not skipped and (files := files_that_count(specs)):
+            note(files)
+        sweeper.review(keys)
+        while sweeper.is_busy:
+            sweeper.poll()
+    values = sweeper.values(specs, keys)
+    return Outcome(values, skipped, sweeper.finished, sweeper.failed, sweeper.spooled)
+
+
+@contextlib.contextmanager
+def open_sweeper(settings: Settings, experiments: Sequence[str], runs: int) -> Iterator[Sweeper]:
+    """Workers and a store that stay up for runs to come, about so many in all."""
+    with _opened(settings, experiments, ()) as sweeper:
+        sweeper.progress.begin(runs, 0, str(settings.store))
+        yield sweeper
+
+
+@contextlib.contextmanager
+def _opened(
+    settings: Settings, experiments: Sequence[str], plan: Sequence[RunSpec]
+) -> Iterator[Sweeper]:
+    check_ray_job(settings.cluster, settings.store.file)
     with Progress(sys.stderr) as progress:
-        return _Driver(plan, progress).run()
-
-
-class _Driver:
-    def __init__(self, plan: Plan, progress: Progress) -> None:
-        self._specs, self._settings, self._progress = plan.specs, plan.settings, progress
-        self._identities = [identity(spec) for spec in plan.specs]
-        self._variants = Variants(plan.specs)
-        self._failures = Failures()
-        self._finished = 0
-        self._tracker = Tracker(
-            self._settings.store, plan.experiments, self._settings.patience, progress.say
-        )
-
-    def run(self) -> Outcome:
+        sweeper = Sweeper(settings, experiments, plan, progress)
         try:
             try:
-                skipped = self._do_runs()
-                self._tracker.finish(lambda: self._progress.show("storing"))
+                sweeper.open()
+                with heap_frozen():
+                    yield sweeper
+                sweeper.finish()
+            except KeyboardInterrupt:
+                sweeper.salvage()
+                raise
             finally:
                 with interrupts.deferred():
-                    self._tracker.close(_GRACE)
-                    self._report_troubles()
+                    sweeper.close()
         except KeyboardInterrupt:
-            self._progress.say(
-                f"Interrupted after {self._finished:,} new runs, which are kept. To resume, run "
+            if sweeper.cut_short:
+                progress.say(f"These runs were under way:\n{sweeper.cut_short}")
+            progress.say(
+                f"Interrupted after {sweeper.finished:,} new runs, which are kept. To resume, run "
                 "the same command again."
             )
             raise
-        failed = self._failures.count
-        return Outcome(self._values(), skipped, self._finished, failed, self._tracker.spooled)
-
-    def _do_runs(self) -> int:
-        """Do what is left of the plan, and say how many runs were finished before."""
-        settings, progress = self._settings, self._progress
-        # Ray starts while MLflow is imported and the store is read.
-        with open_executor(settings.cluster, self._specs, settings.timeout) as executor:
-            progress.show("opening the store")
-            self._tracker.start()
-            self._tracker.wait_until_open(lambda: progress.show("reading the store"))
-            left = [s for s, v in zip(self._specs, self._values(), strict=True) if v is None]
-            skipped = len(self._specs) - len(left)
-            if left:
-                check_writable(settings.store)
-            executor.restrict(left)
-            progress.begin(len(left), skipped, str(settings.store))
-            try:
-                with heap_frozen():
-                    self._relay(executor)
-            except KeyboardInterrupt:
-                self._take(executor.poll(0))
-                raise
-        if self._failures.are_hopeless and len(left) > self._failures.count:
-            progress.say("Stopped early, because the first runs all failed alike.")
-        return skipped
-
-    def _relay(self, executor: Executor) -> None:
-        def tick() -> None:
-            self._progress.advance(self._finished, self._failures.count, executor.partial)
-            self._progress.show(executor.status)
-
-        while not executor.done and not self._failures.are_hopeless:
-            self._tracker.check()
-            self._take(executor.poll(_POLL, tick))
-            tick()
-            self._tracker.wait_for_room(tick)
-
-    def _take(self, results: list[RunResult]) -> None:
-        with interrupts.deferred():
-            for result in results:
-                record = record_of(result, variant=self._variants.of(result.spec), **provenance())
-                for doubt in result.doubts:
-                    warn(doubt)
-                if record.failure is None:
-                    self._finished += 1
-                    self._failures.note_success()
-                else:
-                    self._failures.note(record, self._tracker.has_failed_before(record))
-                self._tracker.submit(record)
-
-    def _values(self) -> list[float | None]:
-        def value(spec: RunSpec, key: str) -> float | None:
-            return self._tracker.known[spec.experiment].get(key)
-
-        return list(map(value, self._specs, self._identities))
-
-    def _report_troubles(self) -> None:
-        for message in (self._failures.summary(), self._tracker.summary()):
-            if message:
-                self._progress.say(message)

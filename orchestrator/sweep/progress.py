@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import TextIO
 
-from rich.console import Console
+from rich.console import Console, Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
@@ -62,7 +62,7 @@ class Progress:
             if not self._samples or now - self._samples[-1][0] > (now - self._began) / 1000:
                 self._samples.append((now, position))
 
-    def show(self, status: str) -> None:
+    def show(self, status: str, best: str = "") -> None:
         now = self._clock()
         if now < self._next_show:
             return
@@ -71,11 +71,12 @@ class Progress:
             row = Table.grid(padding=(0, 1))
             bar = ProgressBar(self._total or None, self._position, width=20)
             row.add_row(bar, Text(self._line(status), no_wrap=True, overflow="ellipsis"))
+            below = [Text(best, no_wrap=True, overflow="ellipsis")] if best else []
             with _if_anyone_listens():
-                self._live.update(row, refresh=True)
+                self._live.update(Group(row, *below), refresh=True)
         else:
             self._next_show = now + min(max((now - self._began) / 2, _FIRST_LINE), _LONGEST_SILENCE)
-            self.say(self._line(status))
+            self.say("; ".join(filter(None, [self._line(status), best])))
 
     def say(self, message: str) -> None:
         with _if_anyone_listens():

@@ -14,17 +14,25 @@ _LONGEST_VALUE = 24
 class Variants:
     """Names the settings that are not the defaults, and the problem options that are swept."""
 
-    def __init__(self, specs: Sequence[RunSpec]) -> None:
-        self._defaults = {
-            name: {} if name == "python" else algorithms.configure(name).settings
-            for name in {spec.algorithm.name for spec in specs}
-        }
+    def __init__(self, specs: Sequence[RunSpec] = ()) -> None:
+        self._defaults: dict[str, Mapping[str, Any]] = {"python": {}}
         self._option_values: dict[tuple[Any, ...], set[str]] = defaultdict(set)
+        self._latest: tuple[RunSpec, str] | None = None  # results come cell by cell
+        self.add(specs)
+
+    def add(self, specs: Sequence[RunSpec]) -> None:
+        for name in {spec.algorithm.name for spec in specs} - self._defaults.keys():
+            self._defaults[name] = algorithms.configure(name).settings
         for problem in {id(spec.problem): spec.problem for spec in specs}.values():
             for name, value in problem.options.items():
                 self._option_values[problem.suite, problem.function, name].add(canonical(value))
 
     def of(self, spec: RunSpec) -> str:
+        if not (self._latest and self._latest[0].cell == spec.cell):
+            self._latest = spec, self._worked_out(spec)
+        return self._latest[1]
+
+    def _worked_out(self, spec: RunSpec) -> str:
         problem = spec.problem
         shown = {
             **_changed(spec.algorithm.settings, self._defaults[spec.algorithm.name]),

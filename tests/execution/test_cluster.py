@@ -2,8 +2,12 @@
 
 import time
 
+import pytest
+
 from orchestrator.execution.launch import ROOT
 from tests.execution.hosts import HEAD
+
+pytestmark = pytest.mark.slow
 
 ON_CLUSTER = ("cluster=ray", f"cluster.address={HEAD}")
 # By default Ray takes about a minute to give up on a node that has gone silent.
@@ -47,7 +51,8 @@ def test_three_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, ne
     sweep.check_rerun(*ON_CLUSTER, **there)
 
     with new_project() as inline, new_project() as spread:
-        spread.run(*BUILT_IN, "cluster=ray", prefix=head.prefix(spread.folder), env=network.token)
+        as_for_jobs = network.token | {"RAY_ADDRESS": "http://127.0.0.1:8265"}
+        spread.run(*BUILT_IN, "cluster=ray", prefix=head.prefix(spread.folder), env=as_for_jobs)
         inline.run(*BUILT_IN, "cluster=inline")
         assert len(inline.finished()) == 30
         assert spread.finished() == inline.finished()
@@ -78,6 +83,8 @@ def test_a_cluster_that_will_not_do_is_refused_in_clear_words(network, project, 
         return ended.stderr
 
     assert f"Cannot reach a Ray cluster at {HEAD}" in refusal()
+
+    assert "Found no Ray cluster" in refusal("auto")
 
     packages = tmp_path / "packages"
     (packages / "numba-0.1.dist-info").mkdir(parents=True)

@@ -8,6 +8,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_runs_that_raise_crash_or_overrun_fail_alone(sweep):
     # Late seeds, so that they travel in chunks with innocent ones.

@@ -14,9 +14,10 @@ import pytest
 import algorithms
 import problems
 from orchestrator.execution import open_executor
-from orchestrator.execution.backlog import MOST_IN_CHUNK
 from orchestrator.runs import RunSpec
 from tests.execution.polling import results_of
+
+pytestmark = pytest.mark.slow
 
 OBSERVER = """
 import json, os, subprocess, sys, threading
@@ -70,7 +71,11 @@ def test_it_keeps_to_loopback_and_gives_objectives_their_users_surroundings(proj
     assert set(seen.pop("threads")) == {1}
     assert seen == {"home": str(home), "is_main_thread": True, "is_actor": True}
     assert not (home / ".ray").exists()
-    said = [line for line in ended.stderr.splitlines() if not re.search(r"\d run|the store", line)]
+    said = [
+        line
+        for line in ended.stderr.splitlines()
+        if not re.search(r"\d run|the store|^Note: ", line)
+    ]
     assert said == ["a word from the objective", "and from its simulator"]
 
 
@@ -111,7 +116,7 @@ def test_long_runs_show_progress_and_short_ones_wait_for_polls_and_equal_inline(
             results += executor.poll(0.2)
         time.sleep(2)  # time for all the rest, were nothing to hold them back
         unasked = executor.poll(0)
-        assert len(unasked) <= 2 * MOST_IN_CHUNK
+        assert len(results) + len(unasked) < len(quick)
         assert executor.poll(0) == []
         results += unasked + results_of(executor)
         started = set(psutil.Process().children(recursive=True)) - before

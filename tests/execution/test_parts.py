@@ -15,8 +15,9 @@ import algorithms
 import problems
 from orchestrator.execution import check_cluster, shipping
 from orchestrator.execution.compiling import compile_for
+from orchestrator.execution.journals import Journals
 from orchestrator.execution.launch import ROOT
-from orchestrator.execution.worker import pack_chunk
+from orchestrator.execution.parcels import pack_chunk
 from orchestrator.runs import RunSpec
 
 
@@ -28,6 +29,9 @@ from orchestrator.runs import RunSpec
         ({"name": "local", "address": "head:6379"}, "cluster.address needs cluster=ray"),
         ({"name": "inline", "workers": 2}, "needs cluster=local or cluster=ray"),
         *[({"name": "local", "workers": bad}, "whole number") for bad in (0, -1, 1.5, True, "two")],
+        ({"name": "local", "per_run": 0}, "per_run must be a whole number"),
+        ({"name": "local", "per_run": 10**6}, "per_run=1000000 is too many"),
+        ({"name": "inline", "per_run": 2}, "needs cluster=local or cluster=ray"),
         ({"name": "local", "workers": 10**6}, "too many processes"),
         *[
             ({"name": "ray", "address": bad}, "host:port")
@@ -95,7 +99,7 @@ def test_while_one_compiles_the_algorithm_another_compiles_the_problem_and_waits
 WORKER = """
 import sys
 from orchestrator.execution.worker import Worker
-report = Worker(None, "last-words", lambda position: None).work(sys.stdin.buffer.read())
+report = Worker(None, "last-words", lambda report: False).work(sys.stdin.buffer.read())
 with open("report", "wb") as file:
     file.write(report)
 """
@@ -106,14 +110,14 @@ def test_a_worker_leaves_the_rest_of_a_chunk_that_proves_slow(tmp_path):
         "import time\ndef f(x):\n    time.sleep(0.6)\n    print('.' * 10**5, 'end')\n    return 1.0"
     )
     problem = problems.get("python", file=tmp_path / "slow.py", bounds=[[0, 1]])
-    lshade, sent = algorithms.configure("lshade"), set()
-    specs = [RunSpec("e", lshade, problem, problems.Protocol(1), seed) for seed in range(5)]
+    lshade, sent = algorithms.configure("lshade"), {}
+    specs = {seed: RunSpec("e", lshade, problem, problems.Protocol(1), seed) for seed in range(5)}
     command = [sys.executable, "-c", f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{WORKER}"]
-    chunk = pack_chunk(specs, sent)
+    chunk = pack_chunk(specs, sent, Journals(None))
     subprocess.run(command, input=chunk, cwd=tmp_path, check=True)
     report = pickle.loads((tmp_path / "report").read_bytes())
 
-    assert [outcome["result"].fun for outcome in report.outcomes] == [1.0]
+    assert [outcome["result"].fun for outcome in report.outcomes.values()] == [1.0]
     assert report.printed.endswith(". end\n")
     assert len(report.printed) < 10**5
-    assert pickle.loads(pack_chunk(specs, sent)).problem is None
+    assert pickle.loads(pack_chunk(specs, sent, Journals(None))).problems == {}

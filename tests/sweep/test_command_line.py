@@ -55,7 +55,7 @@ import problems
         ("shard=3", ["<part>/<parts>"]),
         ("-m shard=0/2,1/2", ["one value"]),
         pytest.param(f"problem.functions={'[' * 3000}1{']' * 3000}", ["limit, 40"], id="nested"),
-        pytest.param(f"""'seed="{"${a." * 300}b{"}" * 300}"'""", ["40 deep"], id="nested text"),
+        pytest.param(f"""'seed="{"${a." * 300}b{"}" * 300}"'""", ["limit, 40"], id="nested text"),
         ("algo=de --resolve", ["--cfg job"]),
         ("algo = de", ["key=value"]),
         ("--multi", ["--multirun"]),
@@ -93,7 +93,8 @@ def test_bad_input_gets_one_message_and_leaves_nothing(call, project, line, word
 def test_a_slip_that_would_pass_unseen_is_pointed_out(call, project, line, words):
     project.write("whole/config.yaml", "seed: 7")
     project.write("study.yaml", "defaults: [_self_, config]\nseed: 7")
-    assert call(*line.split(), "shard=99/100", "problem.functions=[1]").stderr.count(words) == 1
+    ended = call(*line.split(), "shard=99/100", "problem.functions=[1]", status=None)
+    assert ended.stderr.count(words) == 1
 
 
 def test_a_clean_line_gets_no_remark(call):

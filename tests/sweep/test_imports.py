@@ -1,6 +1,7 @@
 """Imports point one way, and each heavy library has one door."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,12 @@ def test_a_library_has_one_door(imports, library, door):
     users = [file for file, names in imports.items() if library in names]
     assert users
     assert [file for file in users if not file.startswith(door)] == []
+
+
+def test_rays_private_code_is_used_only_for_the_lean_start():
+    files = (ROOT / "orchestrator/execution").glob("*.py")
+    private = re.compile(r"ray\.(_[a-z]|experimental)")
+    assert [file.name for file in files if private.search(file.read_text())] == ["lean.py"]
 
 
 def loaded_after(code):

@@ -5,6 +5,7 @@ import re
 import shlex
 
 import numpy as np
+import pytest
 
 import algorithms
 import problems
@@ -27,6 +28,7 @@ def objective(x):
 """
 
 
+@pytest.mark.slow
 def test_the_whole_path_from_a_folder_with_namesakes_of_our_packages(project, call):
     for name in ("problems.py", "algorithms/__init__.py", "conf/__init__.py", "conf/config.yaml"):
         project.write(name, "raise SystemExit('the wrong file')")
@@ -96,10 +98,42 @@ def test_a_users_own_problem_gets_its_answer(project, call):
 
 
 def test_editing_a_users_file_redoes_its_runs(project, call):
+    ended = []
     for power in (2, 2, 4):
         project.write("f.py", f"def objective(x):\n    return x[0] ** {power}\n")
-        call(*OWN, "problem.file=f.py")
+        ended.append(call(*OWN, "problem.file=f.py"))
+    assert "Note: Runs are redone when these files change: f.py." in ended[0].stderr
+    assert re.search(r"Nothing to do.*\n\n.*f\.py.*problem\.files", ended[1].stdout)
     assert project.runs()["problem_revision"].nunique() == len(project.stored()) == 2
+
+
+def test_a_doubt_is_printed_once_and_again_when_there_is_nothing_to_do(project, call):
+    project.write(
+        "f.py", "import os\ndef objective(x):\n    return os.urandom(9).hex().__hash__()\n"
+    )
+    for _ in range(2):
+        said = call(*OWN, "problem.file=f.py", "seed=range(3)").stderr
+        assert len(re.findall("(?m)^Warning: .*nois", said)) == 1
+
+
+def test_shards_add_up_to_the_sweep(call):
+    for part, count in enumerate((3, 3, 2)):
+        assert f"{count} new" in call(*SMALL, "seed=range(4)", f"shard={part}/3").stdout
+    assert "Nothing to do: 8 of 8" in call(*SMALL, "seed=range(4)").stdout
+
+
+def test_a_ray_job_keeps_its_store_out_of_rays_cache_and_is_told_of_cluster_ray(
+    project, call, monkeypatch
+):
+    cached = project.folder / "session/runtime_resources/working_dir_files/_ray_pkg_0123"
+    cached.mkdir(parents=True)
+    monkeypatch.chdir(cached)
+    monkeypatch.setenv("RAY_JOB_CONFIG_JSON_ENV_VAR", "{}")
+    assert "tracking.uri" in call(*SMALL, status=2).stderr
+    assert not list(cached.iterdir())
+    assert re.search(
+        "Warning: .*Add cluster=ray", call(*SMALL, f"tracking.uri={project.uri}").stderr
+    )
 
 
 def test_failed_runs_are_recorded_and_tried_again(project, call, monkeypatch):

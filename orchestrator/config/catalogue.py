@@ -65,7 +65,9 @@ class Catalogue:
         files = [folder / group / f"{option}.yaml" for folder in self.folders]
         files = [file for file in files if file.is_file()]
         if not files:
-            raise unknown(group, option, self.options(group))
+            folder = option[: option.rfind("/") + 1]
+            within = [folder + name for name in self.options(f"{group}/{folder}")]
+            raise unknown(group, option, within or self.options(group))
         if len(files) > 1:
             raise InputError(
                 f"{files[1]} has the name of {files[0]}, which Hydra would take instead. Rename "

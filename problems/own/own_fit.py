@@ -60,7 +60,10 @@ class OwnFit(Fitting):
             return {}
         found = self.statistics(x, value) | on_bounds(self, x, value)
         found |= self._constraints.activity(self, x) if self._constraints else {}
-        return found | self._outlier(x, free_parameters(self), found.get("r2", 1.0))
+        if (held := self._held(x)) is not None and held.size:
+            return found  # the test for an outlier assumes that the fit may follow it
+        free = [j for j in free_parameters(self) if not found[f"on_bound.{self.names[j]}"]]
+        return found | self._outlier(x, free, found.get("r2", 1.0))
 
     @property
     def _second_opinion(self) -> Refinement | None:
@@ -91,7 +94,12 @@ class OwnFit(Fitting):
         residuals, jacobian = self.residuals(x), self.jacobian(x, free)
         if not np.isfinite(jacobian).all():
             return {}
-        unexplained = np.maximum(1 - np.sum(np.linalg.qr(jacobian)[0] ** 2, axis=1), 1e-3)
+        sizes = np.abs(jacobian).max(axis=0)
+        basis, singular, _ = np.linalg.svd(
+            jacobian / np.where(sizes, sizes, 1), full_matrices=False
+        )
+        leverage = np.sum(basis[:, singular > 1e-8 * singular[0]] ** 2, axis=1)
+        unexplained = np.maximum(1 - leverage, 1e-3)
         shares, total = residuals**2 / unexplained, residuals @ residuals
         row = shares.argmax()
         is_far = shares[row] * (spare - 1) > _OUTLYING**2 * (total - shares[row])

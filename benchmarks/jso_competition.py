@@ -45,7 +45,9 @@ def main() -> int:
         runs = both_sides(arguments.folder, arguments.runs)
     except problems.InputError as error:
         parser.error(str(error))
-    tests = analysis.rank_sum(runs, control="ours", alpha=ALPHA, holm=True).set_index("block")
+    tests = analysis.rank_sum(runs, control="ours", alpha=ALPHA, holm=True, exact=False).set_index(
+        "block"
+    )
     table = analysis.mean_table(runs).join(tests[["p_value", "p_holm", "outcome"]])
     print(table.to_string(float_format="{:.4g}".format))
     different, uncorrected = (int((table[p] < ALPHA).sum()) for p in ("p_holm", "p_value"))

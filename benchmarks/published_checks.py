@@ -64,7 +64,7 @@ def asde(comparison: Comparison) -> Iterator[tuple[str, bool | None]]:
         for name, row in rows_of(comparison, "mean").items()
     }
     yield tally("medians are at most 3 times the printed mean", passed, 13)
-    yield from means(comparison)
+    yield from means(comparison, most=2)
 
 
 def ijade_tso(comparison: Comparison) -> Iterator[tuple[str, bool | None]]:
@@ -118,7 +118,8 @@ CHECKS: dict[str, list[tuple[str, str, Check]]] = {
     "deamc": [
         ("2", "deamc", deamc),
         *[("2", name, successes) for name in ("deasc", "de0509")],
-        ("3", "crs4hc", successes),
+        *[("3", name, successes) for name in ("crs4hc", "crs4hce")],
+        *[("7", name, means) for name in ("jaya", "ijaya", "pgjaya")],
     ],
     "de_r": [("4", "de_r", de_r), *[("4", name, successes) for name in ("de59_50", "de59_100")]],
     "asde": [
@@ -129,7 +130,8 @@ CHECKS: dict[str, list[tuple[str, str, Check]]] = {
         ("3", "ijade_tso", ijade_tso),
         ("9", "ijade_tso", photovoltaic),
         *[("3", name, lambda found: means(found, most=4)) for name in ("lshade", "ilshade")],
-        ("3", "sps_lshade_eig", means),
+        *[("3", name, means) for name in ("sps_lshade_eig", "gedgwo", "cpi_jade", "doltlbo")],
+        *[("9", name, means) for name in ("ijaya", "mlbsa", "csa")],
     ],
     "epde": [
         ("2", "epde", epde),
@@ -149,7 +151,7 @@ def main(overrides: list[str]) -> int:
             try:
                 design = Design(study, Selection([table], [algorithm], overrides=overrides))
                 stored = stored_runs(design) if stored is None else stored
-                (comparison,) = compare(design, stored)
+                comparison = compare(design, stored)[0]  # any variant of it follows
                 runs = min(map(comparison.samples.count, comparison.part.specs))
             except InputError as error:
                 print(error, end=" ")

@@ -78,7 +78,7 @@ def _generation(
             cross_binomial(u, x, p.CR, run, random)
         else:
             cross_exponential(u, x, p.CR, run, random)
-        _repair(u, x, p, run, random)
+        repair_as_chosen(u, x, p, run, random)
         if p.replacement == IMMEDIATE:
             value = evaluate_one(run, u)
             if value <= population.f[i]:
@@ -107,7 +107,7 @@ def _mutate(
 
 
 @inlined
-def _repair(u: Floats, parent: Floats, p: Parameters, run: Run, random: Random) -> None:
+def repair_as_chosen(u: Floats, parent: Floats, p: Parameters, run: Run, random: Random) -> None:
     if p.repair == MIDPOINT:
         repair_midpoint(u, parent, run)
     elif p.repair == REDRAW:

@@ -1,13 +1,15 @@
 """IJADE-TSO: JADE with sorted and repaired CR, a greedier r1, and some moves of a tuna swarm.
 
 Tan et al. (2022), Section 3. Our copy of the paper has lost its equations and its table of
-parameters. The first population and `alpha` are calibrated (see docs/algorithms.md). Also inferred:
-`p`, `archive_rate`, midpoint repair, and that successes of the TSO step do not feed the means.
+parameters. Three choices are calibrated on its Table 3 (see docs/algorithms.md): the first
+population, `alpha`, and that the spiral follows the old position of the member ahead, where `tso`
+follows its new move. Also inferred: `p`, `archive_rate`, midpoint repair, and that successes of the
+TSO step do not feed the means.
 """
 
 from dataclasses import dataclass
 
-from algorithms.evaluator import Run, evaluate, goes_on
+from algorithms.evaluator import Run, evaluate, goes_on, refresh
 from algorithms.operators.adaptation import Controls, draw_CR, draw_F, jade_update
 from algorithms.operators.crossover import cross_binomial
 from algorithms.operators.mutation import add_differences, draw_elite, draw_from_union, elite_size
@@ -68,6 +70,7 @@ def _search(
 ) -> Controls:
     mean_F = mean_CR = 0.5
     while goes_on(run, population.f):
+        refresh(run, population.all_f[len(population.f) :][: population.archived[0]])
         draw_rates(trials.CR, mean_CR, p.sort_CR, population, random)
         _make_trials(run, random, p, population, mean_F, trials)
         evaluate(run, trials.x, trials.f)

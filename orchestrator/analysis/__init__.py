@@ -17,6 +17,7 @@ from orchestrator.analysis.feasibility import feasibility
 from orchestrator.analysis.ranking import Ranking
 from orchestrator.analysis.roots import distinct_roots
 from orchestrator.analysis.samples import prepare
+from orchestrator.analysis.scores import score
 from orchestrator.analysis.targets import ecdf, success
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "mean_table",
     "prepare",
     "rank_sum",
+    "score",
     "signed_rank_across_functions",
     "signed_rank_by_seed",
     "success",

@@ -58,7 +58,7 @@ def mean_table(runs: pd.DataFrame) -> pd.DataFrame:
     runs = usable(runs)
     kept = credible(runs)
     rows = {
-        block: _tied_within_rounding({treatment: mean(v) for treatment, v in found.items()})
+        block: tied_within_rounding({treatment: mean(v) for treatment, v in found.items()})
         for block, found in samples(kept[kept["violation"] == 0]).items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
@@ -210,7 +210,11 @@ def outcomes(significant: pd.Series, lead: pd.Series) -> np.ndarray:
 
 def mean(values: Floats) -> float:
     """The exact mean, rounded once: it depends on neither the order nor the number of runs."""
-    return float(statistics.mean(values.tolist())) if values.size else math.nan
+    if not values.size or not np.isfinite(values).all():
+        return sum(values[~np.isfinite(values)].tolist()) if values.size else math.nan
+    ratios = [value.as_integer_ratio() for value in values.tolist()]
+    common = max(below for _, below in ratios)  # all are powers of two
+    return sum(above * (common // below) for above, below in ratios) / (common * len(ratios))
 
 
 def sd(values: Floats) -> float:
@@ -234,7 +238,7 @@ def _tested(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[~runs["repeated"]] if runs["repeated"].any() else runs
 
 
-def _tied_within_rounding(means: dict[str, float]) -> dict[str, float]:
+def tied_within_rounding(means: dict[str, float]) -> dict[str, float]:
     """Makes equal the means that only binary rounding parts, like those of 0.1, 0.2 and 0.15."""
     tied, last = {}, math.nan
     for treatment, value in sorted(means.items(), key=lambda item: item[1]):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from orchestrator.analysis.feasibility import failing_constraints
+from orchestrator.analysis.fits import fit_doubts
 from orchestrator.analysis.formats import blocks_named, counted, listed, number
 from orchestrator.analysis.protocols import usual_optimum
 from orchestrator.analysis.samples import prepared
@@ -25,6 +26,7 @@ def doubts(runs: pd.DataFrame) -> list[str]:
         *_values_as_errors(imported),
         *_renumbered(runs),
         *_one_run(runs),
+        *fit_doubts(runs),
     ]
 
 
@@ -85,13 +87,18 @@ def _values_as_errors(imported: pd.DataFrame) -> Iterator[str]:
 
 
 def _renumbered(runs: pd.DataFrame) -> Iterator[str]:
-    own = runs[(runs["problem"] == "cec2017") & (runs["function"] == "2")]
-    has_last = runs["treatment"][(runs["problem"] == "cec2017") & (runs["function"] == "30")]
-    if names := [name for name in own["treatment"].unique() if name not in set(has_last)]:
+    runs = runs[runs["problem"] == "cec2017"]
+    with_f2, with_f30 = (set(runs["treatment"][runs["function"] == f]) for f in ("2", "30"))
+    if names := sorted(with_f2 - with_f30):
         yield (
             f"The CEC2017 results of {listed(names)} have an F2, which was withdrawn, and no F30. "
-            "If their functions are numbered 1 to 29, each from F2 on is compared with the wrong "
-            "one: import them into a new experiment with problem=cec2024."
+            "If they are numbered 1 to 29, each function from F2 on passes for the wrong one: "
+            "import them into a new experiment with problem=cec2024."
+        )
+    if names := sorted(with_f2 & with_f30):
+        yield (
+            f"The CEC2017 results of {listed(names)} have an F2, which was withdrawn as unstable. "
+            "Papers rank without it: leave it out with problem.functions."
         )
 
 

@@ -36,6 +36,8 @@ _LATEX = {
     "’": "'",
     **{character: character for character in "ßøØæÆœŒłŁ"},
 }
+_LATEX_TABLE = str.maketrans(_LATEX)
+_PLAIN = re.compile(r"[ -,.-~−±]*")  # as most cells are: no hyphen, and nothing to look up
 _ACCENTS = set("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327")
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
@@ -47,6 +49,8 @@ def printable(text: str) -> str:
 
 def escape_latex(text: str) -> str:
     """Text that pdflatex sets with no package. A character that it lacks becomes its code."""
+    if _PLAIN.fullmatch(text):
+        return text.translate(_LATEX_TABLE)
     text = re.sub(r"-(?=-)", "-\0", unicodedata.normalize("NFC", printable(text)))
     return "".join(map(_latex_character, text)).replace("\0", "{}")
 

@@ -64,6 +64,24 @@ def function_label(function: str) -> str:
     return f"F{function}" if function.isdecimal() else function
 
 
+def named_by_file(runs: pd.DataFrame) -> pd.DataFrame:
+    """Where several files define a function of one name, it goes by its file, as `sphere.py`.
+
+    They would otherwise pass for revisions of one function. Runs of one revision share their file.
+    """
+    if "problem_file" not in runs or not runs["problem_file"].fillna("").any():
+        return runs
+    ordered = runs.sort_values("started", kind="stable") if "started" in runs else runs
+    files = ordered["problem_file"].where(ordered["problem_file"] != "")
+    files = files.groupby([ordered["function"], ordered["problem_revision"]]).transform("last")
+    files = files[files.groupby([ordered["problem"], ordered["function"]]).transform("nunique") > 1]
+    names = {
+        i: file if runs.at[i, "function"] == "objective" else f"{file}:{runs.at[i, 'function']}"
+        for i, file in files.dropna().items()
+    }
+    return runs.assign(function=pd.Series(names, runs.index, dtype=object).fillna(runs["function"]))
+
+
 def label_treatments(runs: pd.DataFrame) -> pd.Series:
     """Each run's treatment, such as `jso` or `de (F=0.5)`."""
     keys = [
@@ -220,7 +238,8 @@ def _cells(runs: pd.DataFrame, column: str) -> list[Any]:
 
 
 def _texts(runs: pd.DataFrame, column: str) -> list[str]:
-    return ["" if cell is None else value_text(cell) for cell in _cells(runs, column)]
+    cells = _cells(runs, column)
+    return [c if isinstance(c, str) else "" if c is None else value_text(c) for c in cells]
 
 
 def _numbers(runs: pd.DataFrame, column: str) -> list[float | None]:

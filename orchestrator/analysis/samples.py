@@ -7,7 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from orchestrator.analysis.labels import label_blocks, label_treatments, natural_order
+from orchestrator.analysis.labels import (
+    label_blocks,
+    label_treatments,
+    named_by_file,
+    natural_order,
+)
 from orchestrator.analysis.order import keys
 from orchestrator.analysis.repeats import repeated
 from orchestrator.analysis.settings import problem_options
@@ -18,6 +23,7 @@ CEC_FLOOR = 1e-8
 FEWEST_DIGITS = 6  # an error typed as 1.5 is exact, not rounded to two digits
 CONSTRAINED_SETS = ("engineering", "cec2006")
 
+_FLOORS = {"cec2006": 1e-4}  # for imported runs, which state none
 # How far rounding may carry a result below the optimum: by a share of that, and without a floor.
 _RELATIVE_NOISE, _ABSOLUTE_NOISE, _LEAST_NOISE = 1e-8, 1e-10, 1e-20
 _ADDED = ("treatment", "group", "block", "measure", "value", "rounded_to", "impossible")
@@ -69,7 +75,7 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"The table of runs lacks the column {' and '.join(missing)}.")
     if runs.empty:
         raise InputError("The table of runs is empty.")
-    runs = _completed(runs)
+    runs = named_by_file(_completed(runs))
     blocks = label_blocks(runs)
     runs = runs.assign(treatment=label_treatments(runs), **dict(blocks.items()))
     return _in_order(_each_once(runs))
@@ -206,6 +212,7 @@ def _measured(block: pd.DataFrame, floor: float | str | None, digits: int | None
     columns = {
         **{"measure": measure, "value": values, "floor": level, "rounded_to": kept},
         **{"maximize": maximize, "impossible": impossible, "violation": violation},
+        "own_floor": _floor(block, "protocol"),
         "constrained": block["feasible"].notna().any() or _states_violation(block),
     }
     return pd.DataFrame(columns, index=block.index)
@@ -247,9 +254,11 @@ def _rounding(block: pd.DataFrame, optimum: float) -> Floats:
 def _floor(block: pd.DataFrame, floor: float | str | None) -> float:
     if floor != "protocol":
         return float(floor or math.nan)
-    if block["floor"].notna().any():
-        return float(block["floor"].max())
-    return CEC_FLOOR if block["problem"].iloc[0].lower().startswith("cec") else math.nan
+    own = block["own_floor" if "own_floor" in block else "floor"]  # they may be prepared already
+    if own.notna().any():
+        return float(own.max())
+    problem = block["problem"].iloc[0].lower()
+    return _FLOORS.get(problem, CEC_FLOOR if problem.startswith("cec") else math.nan)
 
 
 def _imported_digits(block: pd.DataFrame) -> float:

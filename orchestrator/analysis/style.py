@@ -7,10 +7,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
-from matplotlib.figure import Figure
+
+from orchestrator.analysis.figures.files import svg_and_pdf
+from orchestrator.analysis.figures.sheet import Sheet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PAGE_WIDTH = 7.0  # inches: both columns of a journal's page
 TICK_SIZE = 6.5
@@ -81,8 +86,10 @@ class Picture:
     pdf: bytes
 
     @classmethod
-    def of(cls, figure: Figure, name: str, caption: str) -> "Picture":
-        """Draws `figure`. Call it within `figure_style()`."""
+    def of(cls, figure: "Sheet | Figure", name: str, caption: str) -> "Picture":
+        """Draws `figure`. For one of matplotlib's, call it within `figure_style()`."""
+        if isinstance(figure, Sheet):
+            return cls(name, caption, *svg_and_pdf(figure))
         svg, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Date": None})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})

@@ -1,15 +1,21 @@
 """One table, for the terminal, CSV and LaTeX. templates/parts.html.j2 draws it in HTML."""
 
 import csv
+import html
 import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import pandas as pd
-from rich.cells import cell_len, set_cell_size
-from rich.console import Console
+from markupsafe import Markup
+from rich.cells import cell_len
+from rich.color import ColorSystem
+from rich.console import COLOR_SYSTEMS, Console
+from rich.segment import Segment, Segments
+from rich.style import Style
 from rich.text import Text
 
 from orchestrator.analysis.escaping import escape_latex, escape_spreadsheet, printable
@@ -61,6 +67,10 @@ class Table:
 
     def sections(self) -> list[list[list[Cell]]]:
         """The rows between rules: those that share a first label, and then the footer."""
+        return self._sections
+
+    @cached_property
+    def _sections(self) -> list[list[list[Cell]]]:
         sections: list[list[list[Cell]]] = []
         grouped = self.labels > 1 and len({str(row[0]) for row in self.rows}) < len(self.rows)
         for i, row in enumerate(map(_cells, self.rows)):
@@ -72,7 +82,7 @@ class Table:
 
     def panels(self, room: int) -> list[list[int]]:
         """The columns of each panel: the labels, and as many others as fit."""
-        widths = self._widths()
+        widths = self._widths
         panels = [list(range(self.labels))]
         for j in range(self.labels, len(widths)):
             used = sum(widths[i] + _GAP for i in panels[-1])
@@ -84,17 +94,34 @@ class Table:
     def print(self, console: Console) -> None:
         """Prints it whole: columns that do not fit follow in further panels."""
         console.print(Text(printable(self.title), style="bold"))
-        sections, widths = self.sections(), self._widths()
+        sections, widths = self.sections(), self._widths
+        colours = (
+            None
+            if console.no_color or console.legacy_windows
+            else COLOR_SYSTEMS.get(console.color_system or "")
+        )
         for columns in self.panels(console.width):
-            rule = Text("─" * (sum(widths[j] + _GAP for j in columns) - _GAP), style="dim")
-            lines = [self._line(_cells(self.header), columns, widths), rule]
+            rule = _styled("─" * (sum(widths[j] + _GAP for j in columns) - _GAP), "dim", colours)
+            lines = [self._line(_cells(self.header), columns, colours), rule]
             for section in sections:
                 if self.footer and section is sections[-1]:
                     lines.append(rule)
-                lines += [self._line(row, columns, widths) for row in section]
-            console.print(Text("\n").join([*lines, Text()]), soft_wrap=True)
+                lines += [self._line(row, columns, colours) for row in section]
+            # The lines are laid out already, and rich would take long to measure them again.
+            console.print(Segments([Segment("\n".join([*lines, "", ""]))]), crop=False)
         if self.note:
             console.print(Text(printable(self.note) + "\n", style="dim"))
+
+    def html_row(self, row: Sequence[Cell], columns: Sequence[int]) -> Markup:
+        """The cells of a row, escaped. A template takes ten times as long over them."""
+        cells = []
+        for j in columns:
+            cell = row[j]
+            side = ("label " if j < self.labels else "label remark ") * self.is_flush_left(j)
+            classes, text = (side + cell.tone).strip(), html.escape(cell.text)
+            opening = f'<td class="{html.escape(classes)}">' if classes else "<td>"
+            cells.append(f"{opening}<b>{text}</b></td>" if cell.bold else f"{opening}{text}</td>")
+        return Markup("".join(cells))
 
     def to_csv(self) -> str:
         """The data, with text that a spreadsheet would run as a formula made harmless."""
@@ -136,25 +163,25 @@ class Table:
         encoding = "ascii" if text.isascii() else "utf-8-sig"
         (folder / f"{self.name}.csv").write_text(text, encoding=encoding, newline="")
 
+    @cached_property
     def _widths(self) -> list[int]:
         columns = zip(self.header, *self.rows, *self.footer, strict=True)
-        return [max(cell_len(printable(str(cell))) for cell in column) for column in columns]
+        return [max(map(_width, set(map(str, column)))) for column in columns]
 
     def _wraps(self, column: int, width: int) -> bool:
         return column >= len(self.header) - self.remarks and width > _LATEX_WIDTH // 2
 
-    def _line(self, row: Sequence[Cell], columns: Sequence[int], widths: Sequence[int]) -> Text:
-        line = Text()
+    def _line(
+        self, row: Sequence[Cell], columns: Sequence[int], colours: ColorSystem | None
+    ) -> str:
+        texts = []
         for j in columns:
-            text = printable(row[j].text)
-            if self.is_flush_left(j):
-                text = set_cell_size(text, widths[j])
-            else:
-                text = " " * (widths[j] - cell_len(text)) + text
-            style = f"{'bold' if row[j].bold else ''} {_TONES.get(row[j].tone, '')}".strip()
-            line.append(" " * _GAP if j else "").append(text, style or None)
-        line.rstrip()
-        return line
+            cell = row[j]
+            text, padding = printable(cell.text), " " * (self._widths[j] - _width(cell.text))
+            if colours and (cell.bold or cell.tone):
+                text = _styled(text, f"{'bold' * cell.bold} {_TONES.get(cell.tone, '')}", colours)
+            texts.append(text + padding if self.is_flush_left(j) else padding + text)
+        return (" " * _GAP).join(texts).rstrip()
 
     def _pages(self) -> list[list[list[list[Cell]]]]:
         """The sections of each page. Only one that is longer than a page is cut."""
@@ -173,7 +200,7 @@ class Table:
             texts = [(_latex_cell(row[j].text), row[j].bold) for j in columns]
             return " & ".join(rf"\textbf{{{t}}}" if bold else t for t, bold in texts) + r" \\"
 
-        widths = self._widths()
+        widths = self._widths
         alignment = "".join(
             r"p{0.6\linewidth}"
             if self._wraps(j, widths[j])
@@ -189,6 +216,15 @@ class Table:
         yield from (r"\bottomrule", r"\end{tabular}%")
 
 
+def _width(text: str) -> int:
+    return len(text) if text.isascii() else cell_len(printable(text))
+
+
+def _styled(text: str, style: str, colours: ColorSystem | None) -> str:
+    return Style.parse(style).render(text, color_system=colours)
+
+
+@lru_cache(maxsize=4096)
 def _latex_cell(text: str) -> str:
     """An exponent's minus is set as wide as its plus, so that columns of figures align."""
     return escape_latex(re.sub(r"(?<=\.\d\dE)-(?=\d\d)", "−", text))

@@ -8,12 +8,11 @@ import pandas as pd
 
 from orchestrator.analysis.comparisons import mean, sd, with_blocks
 from orchestrator.analysis.order import signs
-from orchestrator.analysis.samples import credible, treatments_of, usable
+from orchestrator.analysis.samples import CONSTRAINED_SETS, credible, treatments_of, usable
 from problems.errors import InputError
 
 TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))  # the hits that runs record
 _CERTIFIED_DIGITS = 4
-_CEC2006_TARGET = 1e-4
 
 
 def success(runs: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
@@ -93,7 +92,7 @@ def _judge(block: pd.DataFrame, target: float | None) -> tuple[str, np.ndarray, 
         return criterion, known.to_numpy(), block["evaluations"].to_numpy()
     level = None
     if target is None:
-        target, level = _usual_target(block)
+        target, level = _usual_target(first)
     if math.isnan(target):
         return None
     sign = float(signs(block)[0])
@@ -115,22 +114,14 @@ def _judge(block: pd.DataFrame, target: float | None) -> tuple[str, np.ndarray, 
     return criterion, reached.to_numpy(dtype=float), cost
 
 
-def _usual_target(block: pd.DataFrame) -> tuple[float, str | None]:
-    """A block's target, or NaN, and any words that suit all the blocks of its set."""
-    first = block.iloc[0]
-    if first["measure"] != "error":
+def _usual_target(first: pd.Series) -> tuple[float, str | None]:
+    """The target of a run's block, or NaN, and any words that suit all the blocks of its set."""
+    if first["measure"] != "error" or not math.isnan(first["target"]):
         return first["target"], None
-    usual, words = TARGETS[-1], None
-    if first["problem"] == "engineering":
-        best_known = (block["best_f"] - block["error"]).abs().min()
-        usual, words = np.nan_to_num(usual * best_known), f"{usual:g} of the best known value"
-    elif first["problem"] == "cec2006":
-        usual = _CEC2006_TARGET
-    if math.isnan(first["target"]):
-        return usual, words
-    return first["target"], words if not usual or math.isclose(
-        usual, first["target"], rel_tol=1e-6
-    ) else None
+    if first["problem"] in CONSTRAINED_SETS and not math.isnan(first["own_floor"]):
+        is_relative = first["problem"] == "engineering"
+        return first["own_floor"], "1e-08 of the best known value" if is_relative else None
+    return TARGETS[-1], None
 
 
 def _running_times(succeeded: np.ndarray, cost: np.ndarray, spent: np.ndarray) -> tuple[float, ...]:

@@ -67,7 +67,15 @@ def _strips(
         scale = Scale(samples)
         for y, errors in enumerate(samples):
             colour = COLOURS[0] if y else GREY
-            panel.plot(scale(errors), y + spread, color=colour, alpha=0.7, ls="", marker="o", mew=0)
+            panel.plot(
+                scale(errors),
+                y + spread,
+                color=colour,
+                alpha=0.7,
+                linestyle="",
+                marker="o",
+                markersize=3,
+            )
             median = scale(np.median(errors))
             panel.plot([median, median], [y - 0.38, y + 0.38], color="black", linewidth=1)
         scale.apply(panel, "x", most_ticks=4)

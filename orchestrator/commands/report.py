@@ -39,7 +39,9 @@ Statistics:
   floor=<number>         smaller errors count as 0; by default the problem set's, and 0 for none
   digits=<number>        round to so many significant digits before testing (6 to 16)
   target=<number>        the error that counts as success; by default the runs' target, else 1e-8
-  published=<paper>      show a paper's printed figures beside ours
+  curves=mean            draw the runs' mean convergence, not their median
+  published=<paper>      show a paper's printed figures beside ours; with cec2017, cec2020 or
+                         cec2022, place each algorithm among that competition's entrants
 """
 
 # The column that each key narrows. A sweep's keys work, and so do the store's names for them.
@@ -50,7 +52,7 @@ _NARROWING = {name: name for name in ("algo", "problem", "dim", "function", "bud
 _OPTIONS = {
     **dict.fromkeys(["out", "experiment", "tracking.uri", *_NARROWING]),
     **dict.fromkeys(["control", "digits", "target", "published"]),
-    **{"revisions": "all", "alpha": 0.05, "holm": False, "floor": "protocol"},
+    **{"revisions": "all", "alpha": 0.05, "holm": False, "floor": "protocol", "curves": "median"},
 }
 _LOG_WIDTH = 160  # when the output is no terminal
 
@@ -71,7 +73,7 @@ def main(arguments: list[str]) -> int:
     settings = Settings(
         control=None if options["control"] is None else str(options["control"]),
         published=tuple(dict.fromkeys(_as_list(options["published"]))),
-        **{key: options[key] for key in ("alpha", "holm", "floor", "digits", "target")},
+        **{key: options[key] for key in ("alpha", "holm", "floor", "digits", "target", "curves")},
     )
     report = Report(runs, failures, Selection(wanted, options["revisions"] == "latest"), settings)
     if options["out"] is None:
@@ -111,16 +113,17 @@ def _check(options: dict[str, Any]) -> None:
     require("digits", options["digits"] in (None, *range(6, 17)), "a whole number from 6 to 16")
     require("target", target is None or is_number(target), "a number")
     require("revisions", options["revisions"] in ("all", "latest"), "all or latest")
+    require("curves", options["curves"] in ("median", "mean"), "median or mean")
     require("control", not isinstance(options["control"], list | dict), "one algorithm")
     require("out", options["out"] != "" and not isinstance(options["out"], list | dict), "a folder")
     for key in ("experiment", *_NARROWING):
         require(key, options[key] != [], "a value or a list of some")
     if papers := _as_list(options["published"]):
-        from orchestrator.published import SOURCES
+        from orchestrator.published import COMPETITIONS, SOURCES
 
         for paper in papers:
-            if str(paper) not in SOURCES:
-                raise unknown("paper", paper, SOURCES)
+            if str(paper) not in (known := [*SOURCES, *COMPETITIONS]):
+                raise unknown("paper", paper, known)
 
 
 def _load(experiment: Any, uri: str | None) -> tuple["pd.DataFrame", "pd.DataFrame"]:
@@ -151,7 +154,8 @@ def _show(report: "Report", closing: str) -> None:
         table.print(console)
     lines = [(report.extent, "dim")]
     lines += [(f"Note: {text}", "") for text in report.notes]
-    lines += [(f"Warning: {text}", "yellow") for text in report.warnings] + [("", "")]
+    warnings = "\n".join(f"Warning: {text}" for text in report.warnings)  # some hold a traceback
+    lines += [(line, "yellow") for line in warnings.splitlines()] + [("", "")]
     lines += [(text, "" if i else "bold") for i, text in enumerate(report.answer())] + [("", "")]
     lines += [(line, "dim") for line in closing.splitlines()]
     for text, style in lines:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from orchestrator.published.entrants import COMPETITIONS, as_figures, load_entrants
 from problems.errors import unknown
 
-__all__ = ["SOURCES", "load_published"]
+__all__ = ["COMPETITIONS", "SOURCES", "load_entrants", "load_published"]
 
 SOURCES = {
     "asde": (
@@ -38,7 +39,7 @@ SOURCES = {
 
 
 def load_published(source: str | None = None) -> pd.DataFrame:
-    """The figures of one of `SOURCES`, or of all.
+    """The figures of one of `SOURCES` or `COMPETITIONS`; by default, of all `SOURCES`.
 
     `table`, `function` and `printed` (the figure with the digits it was printed with) are text.
     `dim` is missing where the problem fixes it, and `budget` unless it varies within a table.
@@ -48,8 +49,10 @@ def load_published(source: str | None = None) -> pd.DataFrame:
     several. `min_rank` and `sd_rank` are mean ranks by those figures, and `optima` counts the
     distinct optima found.
     """
+    if source in COMPETITIONS:
+        return as_figures(source)
     if source is not None and source not in SOURCES:
-        raise unknown("paper", source, SOURCES)
+        raise unknown("paper", source, [*SOURCES, *COMPETITIONS])
     figures = pd.read_csv(
         Path(__file__).with_name("published.csv"),
         dtype={"table": str, "function": str, "value": str, "dim": "Int64", "budget": "Int64"},

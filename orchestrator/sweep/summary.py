@@ -1,13 +1,11 @@
 """The table of results that closes a sweep, and the doubts about them."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from orchestrator import load_runs
 from orchestrator.analysis import comparisons
 from orchestrator.analysis.doubts import doubts
 from orchestrator.analysis.formats import MISSING, sample_text, scientific
@@ -15,9 +13,9 @@ from orchestrator.analysis.labels import function_label
 from orchestrator.analysis.samples import has_result, prepare
 from orchestrator.columns import aligned
 from orchestrator.runs import RunSpec
-from orchestrator.tracking.errors import StoreError
+from orchestrator.sweep.answers import whole_runs
 from orchestrator.tracking.frames import key_row
-from orchestrator.tracking.record import identity, record_asked
+from orchestrator.tracking.record import Infeasible, record_asked
 from problems.errors import warn
 
 if TYPE_CHECKING:
@@ -49,39 +47,33 @@ def summary(specs: Sequence[RunSpec], values: Sequence[float | None]) -> str:
 
 
 def _stored(plan: "Plan", outcome: "Outcome") -> pd.DataFrame | None:
-    """The whole runs, where their values do not tell all: under constraints, and of users' code."""
-    if (
-        outcome.spooled
-        or not (outcome.finished or outcome.skipped)
-        or not any(
-            s.problem.design.constraints or "python" in (s.algorithm.name, s.problem.suite)
-            for s in plan.specs
-        )
+    """The whole runs, where their values do not tell all: if infeasible, or users' own."""
+    if outcome.spooled or not any(
+        isinstance(value, Infeasible) or spec.is_users_own
+        for spec, value in zip(plan.specs, outcome.values, strict=True)
+        if value is not None
     ):
         return None
-    with contextlib.suppress(StoreError):  # the sweep is done, whatever the store does now
-        runs = load_runs(list(plan.experiments), plan.settings.store.uri)
-        return runs[runs["identity"].isin(set(map(identity, plan.specs)))]
-    return None
+    return whole_runs(plan)
 
 
 def _from_values(specs: Sequence[RunSpec], values: Sequence[float | None]) -> pd.DataFrame:
-    """The runs as far as the sweep knows them. A value alone does not say if it is feasible."""
+    """The runs as far as the sweep knows them."""
     cells: dict[Any, int] = {}
     examples, rows = [], []
     for spec, value in zip(specs, values, strict=True):
-        if value is None or spec.problem.design.constraints:
+        if value is None:
             continue
-        key = id(spec.algorithm), id(spec.problem), spec.protocol
-        if key not in cells:
-            cells[key] = len(examples)
+        if spec.cell not in cells:
+            cells[spec.cell] = len(examples)
             examples.append(key_row("", record_asked(spec)) | {"floor": spec.protocol.floor})
-        optimum, sign = spec.problem.optimum, spec.problem.design.sign
-        figures = (math.nan, value) if optimum is None else (value, optimum + sign * value)
-        rows.append((cells[key], spec.seed, *figures))
+        optimum, design = spec.problem.optimum, spec.problem.design
+        error, best_f = math.nan if optimum is None else value, (optimum or 0) + design.sign * value
+        violation = getattr(value, "violation", 0.0) if design.constraints else math.nan
+        rows.append((cells[spec.cell], spec.seed, error, best_f, violation))
     if not rows:
         return pd.DataFrame()
-    runs = pd.DataFrame(rows, columns=["cell", "seed", "error", "best_f"])
+    runs = pd.DataFrame(rows, columns=["cell", "seed", "error", "best_f", "violation"])
     return runs.join(pd.DataFrame(examples).drop(columns=["seed", "identity"]), on="cell")
 
 

@@ -6,12 +6,14 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-from orchestrator.analysis.figures import boxes, lines, ranks
+from orchestrator.analysis.figures import bars, boxes, lines, radar, ranks
+from orchestrator.analysis.figures.fits import fit_figure
+from orchestrator.analysis.figures.font import text_width
 from orchestrator.analysis.figures.scale import Scale, quartiles, tick_label
-from orchestrator.analysis.style import Picture, figure_style, line_styles
+from orchestrator.analysis.style import Picture, line_styles
+from problems import Fit
 from tests.analysis.frames import field, report_of
 
 
@@ -70,6 +72,16 @@ def test_a_stopped_run_keeps_its_last_value_and_nothing_is_made_up():
     np.testing.assert_array_equal(third, [8.5, math.nan, 5, math.nan, 2.5])
 
 
+def test_the_mean_curve_counts_a_stopped_run_at_its_last_value():
+    curves = [
+        np.array([[10, 9], [15, 1e-9]]),
+        np.array([[10, 6], [20, 3]]),
+        np.array([[10, 0], [20, 0]]),
+    ]
+    steps, levels = lines.quartile_curves(curves, 1e-8, "mean")
+    np.testing.assert_array_equal([steps, levels[1]], [[10, 15, 20], [5, math.nan, 1]])
+
+
 def test_the_bars_of_the_critical_difference_diagram():
     assert ranks.cliques([1, 1.5, 2.2, 2.4, 5], 1) == [(1, 1.5), (1.5, 2.4)]
     assert ranks.cliques([1, 3], 1) == []
@@ -85,28 +97,33 @@ def test_no_text_overlaps_other_text_or_leaves_its_figure(monkeypatch):
     names = [f"sps_lshade_eig_{i}" for i in range(26)]
     comparison = report_of(field(names, functions=3, seeds=3)).whole
     monkeypatch.setattr(Picture, "of", lambda figure, name, caption: figure)
-    drawers = lines.convergence, lines.target_distribution, boxes.box_plots
-    with figure_style():
-        for draw in (*drawers, ranks.critical_difference):
-            figures = list(draw(comparison, line_styles(names)))
-            assert figures
-            for figure in figures:
-                drawn = texts_drawn(figure, monkeypatch)
-                for text, box in drawn:
-                    assert figure.bbox.padded(1).count_contains(box.corners()) == 4, text
-                for (first, a), (second, b) in itertools.combinations(drawn, 2):
-                    assert not a.padded(-1).overlaps(b.padded(-1)), (first, second)
+    drawers = lines.convergence, lines.target_distribution, boxes.box_plots, radar.radar
+    for draw in (*drawers, ranks.critical_difference, bars.rank_bars, bars.time_bars):
+        sheets = list(draw(comparison, line_styles(names)))
+        assert sheets
+        for sheet in sheets:
+            assert_legible(sheet)
 
 
-def texts_drawn(figure, monkeypatch):
-    drawn, draw = [], Text.draw
+@pytest.mark.parametrize(("start", "step"), [(0, 1), (1e9, 1e-1), (0, 1e-15), (5, 0)])
+def test_a_fit_is_legible_at_any_scale_and_with_a_pole(start, step):
+    x = start + step * np.arange(9.0)
+    curve = np.where(np.arange(9) == 4, math.inf, x)
+    fit = Fit(x=x, observed=x, fitted=curve, curve_x=x, curve_y=curve, x_label="t", y_label="y")
+    sheet = fit_figure(fit, "data", "de", "#0072B2")
+    assert_legible(sheet)
+    assert Picture.of(sheet, "fit", "").pdf.startswith(b"%PDF")
 
-    def noting(text, renderer):
-        draw(text, renderer)
-        if text.get_visible() and text.get_text():
-            drawn.append((text.get_text(), text.get_window_extent(renderer)))
 
-    with monkeypatch.context() as patch:
-        patch.setattr(Text, "draw", noting)
-        FigureCanvasAgg(figure).draw()
-    return drawn
+def assert_legible(sheet):
+    drawn = []
+    for label in (label for layer in sheet.layers() for label in layer.labels if label.text):
+        (x, y), height = label.start, 0.75 * label.size / 72
+        length = text_width(label.text, label.size)
+        bounds = (x - height, y, height, length) if label.upright else (x, y, length, height)
+        drawn.append((label.text, Bbox.from_bounds(*bounds)))
+    page = Bbox.from_bounds(0, 0, sheet.width, sheet.height).padded(0.01)
+    for text, box in drawn:
+        assert page.count_contains(box.corners()) == 4, text
+    for (first, a), (second, b) in itertools.combinations(drawn, 2):
+        assert not a.overlaps(b), (first, second)

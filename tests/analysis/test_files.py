@@ -60,7 +60,7 @@ def test_the_page_works_offline_and_names_stay_text(folder, tmp_path):
         assert set(NAMES) <= set(page.locator("#means th").all_text_contents())
         assert page.locator("i, script").count() == 0
         widths = page.eval_on_selector_all("img", "images => images.map(i => i.naturalWidth)")
-        assert len(widths) == len(list(folder.glob("*.pdf"))) == 4
+        assert len(widths) == len(list(folder.glob("*.pdf"))) == 7
         assert min(widths) > 300
         for link in page.locator("nav a").all():
             assert page.locator(link.get_attribute("href")).count() == 1

@@ -1,1 +1,1 @@
-"""The report's figures. Call them within `figure_style()`."""
+"""The report's figures. Most are drawn on a `Sheet`; those of fits within `figure_style()`."""

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_rgba
 
 from orchestrator.analysis.figures.layout import Styles, grid, names_width, pages
 from orchestrator.analysis.figures.panel import Panel
 from orchestrator.analysis.figures.scale import Scale, quartiles
+from orchestrator.analysis.figures.sheet import Shape, rectangle
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.samples import samples
 from orchestrator.analysis.style import Picture
@@ -35,34 +34,36 @@ def box_plots(comparison: Comparison, styles: Styles) -> Iterator[Picture]:
         caption = (
             f"The final {comparison.measure} of the runs{comparison.where}. A box spans the "
             "quartiles, with a bar at the median; whiskers reach the last run within 1.5 times "
-            "that span. The scale is logarithmic unless a value is negative."
+            f"that span. The scale is logarithmic unless a value is negative.{comparison.direction}"
         )
+        if comparison.runs["violation"].any():
+            caption += " Infeasible runs are counted at the right, and not drawn."
         yield Picture.of(figure, comparison.file(f"boxes{ending}"), caption)
 
 
 def _draw_boxes(
     panel: Panel, rows: Mapping[int, Floats], colours: list[str], most_ticks: int
 ) -> None:
-    scale = Scale(np.concatenate(list(rows.values())), gap=1 / most_ticks)
-    boxes, whiskers, medians = [], [], []
-    for (row, values), colour in zip(rows.items(), colours, strict=True):
+    everything = np.concatenate(list(rows.values()))
+    scale = Scale(everything[np.isfinite(everything) | (everything > 0)], gap=1 / most_ticks)
+    for (row, sample), colour in zip(rows.items(), colours, strict=True):
+        values = sample[~np.isnan(sample)]
+        if values.size < sample.size:
+            panel.remark(row - 0.25, f"{sample.size - values.size} infeasible")
+        if not values.size:
+            continue
         first, median, third = quartiles(values).tolist()
         reach = 1.5 * (third - first) if third > first else 0.0
         is_out = (values < first - reach) | (values > third + reach)
-        ends = min(values[~is_out].min(), first), max(values[~is_out].max(), third)
-        low, left, middle, right, high = scale([ends[0], first, median, third, ends[1]])
+        ends = values[~is_out].min(initial=first), values[~is_out].max(initial=third)
+        low, left, middle, right, high, *out = scale(
+            [ends[0], first, median, third, ends[1], *set(values[is_out].tolist())]
+        ).tolist()
         top, bottom = row - _HALF, row + _HALF
-        boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-        whiskers += [[(low, row), (left, row)], [(right, row), (high, row)]]
-        medians.append([(middle, top), (middle, bottom)])
-        if is_out.any():
-            out = np.unique(scale(values[is_out]))
-            panel.plot(out, np.full(out.size, row), color=colour, ls="", marker=".", ms=2.8, mew=0)
-    fills = [to_rgba(colour, 0.3) for colour in colours]
-    for collection in (
-        PolyCollection(boxes, facecolors=fills, edgecolors=colours, linewidths=0.6),
-        LineCollection(whiskers, colors=np.repeat(colours, 2).tolist(), linewidths=0.6),
-        LineCollection(medians, colors=colours, linewidths=1.4),
-    ):
-        panel.add(collection)
+        panel.add(Shape([rectangle(left, top, right, bottom)], colour, fill=colour, opacity=0.3))
+        panel.add(Shape(np.array([[(low, row), (left, row)], [(right, row), (high, row)]]), colour))
+        panel.plot([middle, middle], [top, bottom], color=colour, linewidth=1.4)
+        if out:
+            dots = {"linestyle": "", "marker": ".", "markersize": 2.8}
+            panel.plot(sorted(out), [row] * len(out), color=colour, **dots)
     scale.apply(panel, "x", most_ticks)

@@ -1,63 +1,85 @@
 """Measurements with the fitted curve, and its residuals."""
 
-from collections.abc import Mapping
+import math
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from orchestrator.analysis.figures.layout import shown
+from orchestrator.analysis.figures.layout import shown, with_legend
+from orchestrator.analysis.figures.panel import Axis, Panel
+from orchestrator.analysis.figures.scale import power_label, round_numbers, tick_label
+from orchestrator.analysis.figures.sheet import Label, Sheet
 from orchestrator.analysis.style import GREY, PAGE_WIDTH
 from problems.fit import Fit
 from problems.kernel import Floats
 
+_LEFT, _RIGHT, _BELOW, _ABOVE = 0.6, 0.12, 0.42, 0.06  # inches round each panel
 
-def fit_figure(fit: Fit, title: str, treatment: str, colour: str) -> Figure:
+
+def fit_figure(fit: Fit, title: str, treatment: str, colour: str) -> Sheet:
     """The fit beside its residuals; for a photovoltaic curve, the power as well."""
-    count = 3 if fit.is_iv_curve else 2
-    figure = Figure(figsize=(PAGE_WIDTH, 2.3 if fit.is_iv_curve else 2.6))
-    spacing = {"wspace": 0.42 if fit.is_iv_curve else 0.26, "top": 0.86, "bottom": 0.17}
-    panels = figure.subplots(1, count, gridspec_kw={"left": 0.085, "right": 0.98, **spacing})
-    dots = {"linestyle": "", "marker": "o", "markersize": 3 if len(fit.x) <= 80 else 1.8}
-    _draw_model(panels[0], fit, False, dots, {"color": colour})
-    panels[0].set_ylabel(shown(fit.y_label))
-    names = [f"{shown(title)}, measured", f"fitted by {shown(treatment)}"]
-    figure.legend(panels[0].lines, names, loc="upper center", ncols=2, borderaxespad=0.1)
+    dots = {"linestyle": "", "marker": "o", "markersize": 3.2 if len(fit.x) <= 80 else 2}
+    measured = dots | {"color": "#30343a", "alpha": 0.6}
+    x, y, model = fit.x, fit.fitted, dots | {"color": colour, "marker": "X"}
+    if fit.curve_x is not None and fit.curve_y is not None:
+        x, y, model = fit.curve_x, fit.curve_y, {"color": colour}
+    legend = {f"{title}, measured": measured, f"fitted by {treatment}": model}
+    count, height = (3, 2.1) if fit.is_iv_curve else (2, 2.4)
+    sheet = with_legend(PAGE_WIDTH, height, legend)
+
+    def panel(place: int, label: str, reach: Floats) -> Panel:
+        cell = PAGE_WIDTH / count
+        box = place * cell + _LEFT, _BELOW, cell - _LEFT - _RIGHT, height - _BELOW - _ABOVE
+        made = Panel(sheet, box, "")
+        across, up = _set_axis(made, "x", fit.x, fit.x_label), _set_axis(made, "y", reach, label)
+        sheet.labels += [
+            Label(box[0] + box[2] / 2, 0.08, across),
+            Label(place * cell + 0.14, box[1] + box[3] / 2, up, upright=True),
+        ]
+        return made
+
+    quantities = [(fit.y_label, fit.observed, y)]
     if fit.is_iv_curve:
-        _draw_model(panels[1], fit, True, dots, {"color": colour})
-        panels[1].set_ylabel(shown(_power_label(fit.y_label)))
-    panels[-1].axhline(0, color=GREY, linewidth=0.6)
-    panels[-1].plot(fit.x, _finite(fit.observed - fit.fitted), color=colour, mew=0, **dots)
-    panels[-1].set_ylabel("Residual (measured − fitted)")
-    for axes in panels:
-        axes.set_xlabel(shown(fit.x_label))
-        axes.locator_params(nbins=5)
-        axes.ticklabel_format(scilimits=(-3, 5))
-    return figure
+        quantities.append((_power_label(fit.y_label), fit.x * fit.observed, x * y))
+    for place, (label, observed, fitted) in enumerate(quantities):
+        # A pole between two measurements must not flatten them all.
+        low, high = observed.min(), observed.max()
+        near = fitted.clip(2 * low - high, 2 * high - low)
+        made = panel(place, label, np.concatenate([observed, near]))
+        _plot(made, fit.x, observed, measured)
+        _plot(made, x, fitted, model)
+    residuals = fit.observed - fit.fitted
+    made = panel(count - 1, "Residual (measured − fitted)", np.append(residuals, 0))
+    made.rule("y", 0, color=GREY)
+    _plot(made, fit.x, residuals, dots | {"color": colour})
+    return sheet
 
 
-def _draw_model(
-    axes: Axes, fit: Fit, as_power: bool, dots: Mapping[str, Any], line: Mapping[str, Any]
-) -> None:
-    def plot(x: Floats, y: Floats, **style: Any) -> None:
-        axes.plot(x, _finite(x * y if as_power else y), **style)
+def _plot(panel: Panel, x: Floats, y: Floats, style: dict[str, Any]) -> None:
+    """The line has gaps where the model has no value."""
+    finite = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    for stretch in np.split(finite, np.flatnonzero(np.diff(finite) > 1) + 1):
+        panel.plot(x[stretch], y[stretch], **style)
 
-    plot(fit.x, fit.observed, color="#30343a", markerfacecolor="none", mew=0.6, **dots)
-    if fit.curve_x is None or fit.curve_y is None:
-        plot(fit.x, fit.fitted, **line, **{**dots, "marker": "x"}, mew=0.7)
-        return
-    low, high = axes.get_ylim()
-    plot(fit.curve_x, fit.curve_y, **line)
-    # A pole between two measurements must not flatten them all.
-    span, (bottom, top) = high - low, axes.get_ylim()
-    axes.set_ylim(max(bottom, low - span), min(top, high + span))
+
+def _set_axis(panel: Panel, axis: Axis, values: Floats, label: str) -> str:
+    """Makes room for `values`. Gives the label, with any power of ten that the ticks leave out."""
+    finite = values[np.abs(values) < 1e300]
+    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
+    size = max(abs(low), abs(high)) or 1.0
+    margin = 0.05 * (high - low if high - low > 1e-12 * size else size)
+    ticks = round_numbers(low - margin, high + margin, 6)
+    power = 0 if 1e-2 <= size < 1e5 else math.floor(math.log10(size))
+    texts = {tick: tick_label(tick / 10.0**power, digits=13) for tick in ticks}
+    if axis == "y" and max(map(len, texts.values()), default=0) > 7:  # too long for the margin
+        label += f" − {tick_label(ticks[0], digits=13)}"
+        texts, power = {tick: tick_label(tick - ticks[0], digits=2) for tick in ticks}, 0
+    elif max(map(len, texts.values()), default=0) > 7:
+        texts = {tick: texts[tick] for tick in (ticks[0], ticks[len(ticks) // 2])}
+    panel.set_axis(axis, (low - margin, high + margin), texts)
+    return shown(label) + (f", × {power_label(power)}" if power else "")
 
 
 def _power_label(current_label: str) -> str:
     """Power (mW/cm²) for Current (mA/cm²)."""
     return "Power" + current_label.removeprefix("Current").replace("A", "W", 1)
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)

@@ -1,20 +1,20 @@
-"""Grids of panels, measured in inches: a layout engine would take longer than all the drawing."""
+"""Grids of panels under a legend, measured in inches."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
-
 from orchestrator.analysis.escaping import printable
+from orchestrator.analysis.figures.font import text_width
 from orchestrator.analysis.figures.panel import Panel
-from orchestrator.analysis.style import PAGE_WIDTH, TICK_SIZE
+from orchestrator.analysis.figures.sheet import Label, Sheet
+from orchestrator.analysis.formats import counted
+from orchestrator.analysis.report.comparison import Comparison
+from orchestrator.analysis.style import COLOURS, PAGE_WIDTH, TICK_SIZE
 
 Styles = Mapping[str, Mapping[str, Any]]
 
+OTHERS: dict[str, Any] = {"color": "#c3c7cd", "linewidth": 0.5}
 COLUMN_WIDTH = 4.6  # of a figure with one panel
 _PAGE_HEIGHT = 8.6  # leaves room for a legend and a caption
 _LONGEST_NAME = 44
@@ -28,16 +28,27 @@ def shown(name: str) -> str:
     return printable(name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}")
 
 
-def text_width(names: Iterable[str], size: float = 7.5) -> float:
+def widest(names: Iterable[str], size: float = 7.5) -> float:
     """The inches that the longest of these names takes."""
-    font = FontProperties(size=size)
-    measure = text_to_path.get_text_width_height_descent
-    return max(measure(shown(name), font, ismath=False)[0] for name in names) / 72
+    return max(text_width(shown(name), size) for name in names)
 
 
 def names_width(names: Iterable[str]) -> float:
     """The inches that `grid` keeps for the names of rows."""
-    return text_width(names, size=TICK_SIZE) + 0.08
+    return widest(names, size=TICK_SIZE) + 0.08
+
+
+def colouring(
+    comparison: Comparison, styles: Styles, drawn: set[str], most: int = len(COLOURS)
+) -> tuple[Styles, Styles, str]:
+    """The styles of the lines in colour, the legend, and what the caption must say of the rest."""
+    leading = [name for name in comparison.prominent if name in drawn][:most]
+    coloured = {name: styles[name] for name in comparison.treatments if name in leading}
+    if len(coloured) == len(drawn):
+        return coloured, coloured, ""
+    others = counted(len(drawn) - len(coloured), "other")
+    remark = f" The control and the best-ranked are in colour; algo=[…] picks among the {others}."
+    return coloured, coloured | {others: OTHERS}, remark
 
 
 def pages(blocks: Sequence[str], columns: int, height: float) -> dict[str, Sequence[str]]:
@@ -57,49 +68,44 @@ def grid(
     *,
     legend: Styles | None = None,
     names: Sequence[str] = (),
-) -> tuple[Figure, list[Panel]]:
+) -> tuple[Sheet, list[Panel]]:
     """A panel for each title, under one legend, with one pair of x and y `labels`.
 
     With `names`, each panel has a row for each, at y = 0, 1 … from the top, named in the first
     column only.
     """
     width = PAGE_WIDTH if columns > 1 else COLUMN_WIDTH
-    legend_columns, legend_height = _legend_shape(legend or {}, width)
     rows = math.ceil(len(titles) / columns)
-    total = legend_height + rows * height + _AXIS_LABEL
-    figure = Figure(figsize=(width, total))
+    total = rows * height + _AXIS_LABEL
+    sheet = with_legend(width, total, legend or {})
     left, ticks = (names_width(names), 0.08) if names else (_AXIS_LABEL, 0.38)
     cell = (width - left) / columns
     panels = []
     for i, title in enumerate(titles):
         x = left + i % columns * cell + ticks
-        y = total - legend_height - (i // columns + 1) * height + _BELOW
+        y = total - (i // columns + 1) * height + _BELOW
         box = x, y, cell - ticks - _RIGHT, height - _ABOVE - _BELOW
-        panels.append(Panel(figure, box, shown(title)))
+        panels.append(Panel(sheet, box, shown(title)))
         if names:
             rows_named = {row: shown(name) * (i % columns == 0) for row, name in enumerate(names)}
             panels[-1].set_axis("y", (len(names) - 0.4, -0.6), rows_named)
-    middle = (left + ticks + width - _RIGHT) / 2 / width
-    figure.text(middle, 0.05 / total, labels[0], ha="center", va="bottom")
-    centre = (_AXIS_LABEL + rows * height / 2) / total
-    figure.text(0.03 / width, centre, labels[1], ha="left", va="center", rotation=90)
-    if legend:
-        figure.legend(
-            [Line2D([], [], **style) for style in legend.values()],
-            [shown(name) for name in legend],
-            loc="upper center",
-            ncols=legend_columns,
-            handlelength=3,
-            borderaxespad=0.1,
-            labelspacing=0.4,
-            columnspacing=1.6,
-        )
-    return figure, panels
+    sheet.labels += [
+        Label((left + ticks + width - _RIGHT) / 2, 0.07, labels[0]),
+        Label(0.12, _AXIS_LABEL + rows * height / 2, labels[1], upright=True),
+    ]
+    return sheet, panels
 
 
-def _legend_shape(legend: Styles, width: float) -> tuple[int, float]:
+def with_legend(width: float, height: float, legend: Styles) -> Sheet:
+    """An empty sheet of this size, with any legend above that."""
     if not legend:
-        return 0, 0.0
-    fitting = max(1, int(width / (text_width(legend) + _LEGEND_HANDLE)))
-    rows = math.ceil(len(legend) / fitting)
-    return math.ceil(len(legend) / rows), rows * _LEGEND_ROW + 0.08
+        return Sheet(width, height)
+    cell = widest(legend) + _LEGEND_HANDLE
+    rows = math.ceil(len(legend) / max(1, int(width / cell)))
+    sheet = Sheet(width, height + rows * _LEGEND_ROW + 0.08)
+    left = (width - cell * math.ceil(len(legend) / rows)) / 2 + 0.1
+    for i, (name, style) in enumerate(legend.items()):
+        x, y = left + i // rows * cell, sheet.height - (i % rows + 0.7) * _LEGEND_ROW
+        sheet.plot([x, x + 0.16, x + 0.32], [y] * 3, markevery=[1], **style)
+        sheet.labels.append(Label(x + 0.39, y - 0.035, shown(name), align=0))
+    return sheet

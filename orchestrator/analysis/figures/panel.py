@@ -1,74 +1,82 @@
-"""One small plot of many on a page.
+"""One small plot of many on a sheet. It is told its limits and ticks, before or after its data."""
 
-matplotlib's Axes take three times as long to make and draw as the data in them, and a report may
-hold hundreds. These panels are given their limits and ticks, and so need none of that machinery.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
-from matplotlib.artist import Artist
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.markers import TICKDOWN, TICKLEFT
-from matplotlib.transforms import (
-    Bbox,
-    BboxTransformFrom,
-    BboxTransformTo,
-    TransformedBbox,
-    blended_transform_factory,
-    offset_copy,
-)
+import numpy as np
 from numpy.typing import ArrayLike
 
+from orchestrator.analysis.figures.sheet import Box, Label, Layer, Shape, Sheet, line
 from orchestrator.analysis.style import TICK_SIZE
+from problems.kernel import Floats
 
 Axis = Literal["x", "y"]
 
+_POINT = 1 / 72
+_TICK = 2.5 * _POINT
+
 
 class Panel:
-    """`box` is its left, bottom, width and height in inches."""
+    """Takes everything in the coordinates of the data, and draws it in the order given."""
 
-    def __init__(self, figure: Figure, box: tuple[float, float, float, float], title: str) -> None:
-        self._figure = figure
-        self._box = TransformedBbox(Bbox.from_bounds(*box), figure.dpi_scale_trans)
-        self._limits = Bbox.unit()
-        whole = BboxTransformTo(self._box)
-        self._data = BboxTransformFrom(self._limits) + whole
-        self._along = {
-            "x": blended_transform_factory(self._data, whole),
-            "y": blended_transform_factory(whole, self._data),
-        }
-        figure.add_artist(Line2D([0, 0, 1], [1, 0, 0], transform=whole, color="black", lw=0.6))
-        above = offset_copy(whole, figure, y=3, units="points")
-        self.title = figure.text(0.5, 1, title, transform=above, ha="center", size=8)
+    def __init__(self, sheet: Sheet, box: Box, title: str) -> None:
+        self.title, self._box = title, box
+        self._limits: dict[Axis, tuple[float, float]] = {"x": (0, 1), "y": (0, 1)}
+        self._ticks: dict[Axis, Mapping[Any, str]] = {"x": {}, "y": {}}
+        self._rules: list[tuple[Axis, float, dict[str, Any]]] = []
+        self._marks: list[Shape | tuple[Floats, dict[str, Any]]] = []
+        self._remarks: dict[float, str] = {}
+        sheet.parts.append(self)
 
-    def add(self, artist: Artist) -> None:
-        """Adds an artist in the coordinates of the data."""
-        artist.set_transform(self._data)
-        artist.set_clip_box(self._box)
-        self._figure.add_artist(artist)
+    def add(self, shape: Shape) -> None:
+        self._marks.append(shape)
 
     def plot(self, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
-        self.add(Line2D(x, y, **style))
+        """Takes the style of `sheet.line`."""
+        self._marks.append((np.array([x, y], dtype=float).T, style))
 
     def rule(self, axis: Axis, at: float, **style: Any) -> None:
         """A thin line behind the data, across the panel at a place on `axis`."""
-        x, y = ([at, at], [0, 1]) if axis == "x" else ([0, 1], [at, at])
-        line = Line2D(x, y, transform=self._along[axis], linewidth=0.5, zorder=0, **style)
-        self._figure.add_artist(line)
+        self._rules.append((axis, at, style))
+
+    def remark(self, y: float, text: str) -> None:
+        """Small text at the right edge."""
+        self._remarks[y] = text
 
     def set_axis(self, axis: Axis, limits: tuple[float, float], ticks: Mapping[Any, str]) -> None:
-        setattr(self._limits, f"interval{axis}", limits)
-        places, edge = list(ticks), [0.0] * len(ticks)
-        mark: Any
-        if axis == "x":
-            x, y, mark, shift, align = places, edge, TICKDOWN, (0.0, -10.0), "center"
-        else:
-            x, y, mark, shift, align = edge, places, TICKLEFT, (-4.5, -2.3), "right"
-        along = self._along[axis]
-        marks = Line2D(x, y, transform=along, color="black", ls="", marker=mark, ms=2.5, mew=0.6)
-        self._figure.add_artist(marks)
-        beside = offset_copy(along, self._figure, *shift, units="points")
-        for a, b, label in zip(x, y, ticks.values(), strict=True):
-            self._figure.text(a, b, label, transform=beside, size=TICK_SIZE, ha=align)
+        self._limits[axis], self._ticks[axis] = limits, ticks
+
+    def layers(self) -> Iterator[Layer]:
+        left, bottom, width, height = self._box
+        (x0, x1), (y0, y1) = self._limits.values()
+        origin, spans = np.array([x0, y0]), np.array([x1 - x0, y1 - y0])
+        corner, size = np.array([left, bottom]), np.array([width, height])
+
+        def placed(points: ArrayLike) -> Floats:
+            return (np.asarray(points, dtype=float) - origin) / spans * size + corner
+
+        shapes: list[Shape] = []
+        for axis, at, style in self._rules:
+            ends = [(at, y0), (at, y1)] if axis == "x" else [(x0, at), (x1, at)]
+            shapes += line(placed(ends), linewidth=0.5, **style)
+        for mark in self._marks:
+            if isinstance(mark, Shape):
+                shapes.append(mark._replace(paths=placed(mark.paths)))
+            else:
+                shapes += line(placed(mark[0]), **mark[1])
+        yield Layer(shapes, clip=self._box)
+
+        frame = [np.array([(left, bottom + height), (left, bottom), (left + width, bottom)])]
+        labels = [Label(left + width / 2, bottom + height + 3 * _POINT, self.title, 8)]
+        for at, text in self._ticks["x"].items():
+            x = left + (at - x0) / (x1 - x0) * width
+            frame.append(np.array([(x, bottom), (x, bottom - _TICK)]))
+            labels.append(Label(x, bottom - 10 * _POINT, text, TICK_SIZE))
+        for at, text in self._ticks["y"].items():
+            y = bottom + (at - y0) / (y1 - y0) * height
+            frame.append(np.array([(left, y), (left - _TICK, y)]))
+            labels.append(Label(left - 4.5 * _POINT, y - 2.3 * _POINT, text, TICK_SIZE, 1))
+        for at, text in self._remarks.items():
+            y = bottom + (at - y0) / (y1 - y0) * height
+            labels.append(Label(left + width + 8 * _POINT, y - 2 * _POINT, text, 5.5, 1))
+        yield Layer([Shape(frame)], [label for label in labels if label.text])

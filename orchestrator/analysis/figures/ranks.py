@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
 
-from orchestrator.analysis.figures.layout import Styles, shown, text_width
+from orchestrator.analysis.figures.layout import Styles, shown, widest
+from orchestrator.analysis.figures.sheet import Label, Shape, Sheet
 from orchestrator.analysis.formats import counted
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.style import PAGE_WIDTH, Picture
+from problems.kernel import Floats
 
-# The vertical unit is the inch, downwards from the axis of ranks.
+# Heights, in inches from the axis of ranks.
 _ROW, _BAR, _HEAD, _LEAD = 0.17, 0.065, 0.55, 0.15
 
 
@@ -35,46 +36,44 @@ def critical_difference(comparison: Comparison, styles: Styles) -> Iterator[Pict
     bars = cliques(ranks.tolist(), difference)
     first_row, half = 0.2 + len(bars) * _BAR, math.ceil(count / 2)
     depth = first_row + half * _ROW
-    side = text_width(ranks.index) + 0.5 + _LEAD
+    side = widest(ranks.index) + 0.5 + _LEAD
     width = min(2 * side + max(2.6, 0.35 * count), max(PAGE_WIDTH, 2 * side + 2))
-    per_inch = (count - 1) / (width - 2 * side)
-    figure = Figure(figsize=(width, _HEAD + depth))
-    axes = figure.add_axes((0, 0, 1, 1))
-    axes.set(xlim=(1 - side * per_inch, count + side * per_inch), ylim=(depth, -_HEAD))
-    axes.set_axis_off()
-    _draw_axis(axes, count, difference)
+    sheet, unit = Sheet(width, _HEAD + depth), (width - 2 * side) / (count - 1)
     for i, (name, rank) in enumerate(ranks.items()):
         is_left = i < half
-        y = first_row + _ROW * (i if is_left else count - 1 - i)
-        end = 1 - _LEAD * per_inch if is_left else count + _LEAD * per_inch
-        colour, marker = styles[name]["color"], styles[name]["marker"]
-        axes.plot([rank, rank, end], [0, y, y], color=colour, marker=marker, markevery=[2], lw=0.8)
-        axes.annotate(
-            f"{shown(name)}  {rank:.2f}" if is_left else f"{rank:.2f}  {shown(name)}",
-            (end, y),
-            (-5 if is_left else 5, 0),
-            textcoords="offset points",
-            ha="right" if is_left else "left",
-            va="center",
+        x, y = (
+            side + (rank - 1) * unit,
+            depth - first_row - _ROW * (i if is_left else count - 1 - i),
+        )
+        end = side - _LEAD if is_left else width - side + _LEAD
+        style = {key: styles[name][key] for key in ("color", "marker")}
+        sheet.plot([x, x, end], [depth, y, y], markevery=[2], linewidth=0.8, **style)
+        text = f"{shown(name)}  {rank:.2f}" if is_left else f"{rank:.2f}  {shown(name)}"
+        sheet.labels.append(
+            Label(end + (-0.07 if is_left else 0.07), y - 0.035, text, align=is_left)
         )
     for i, (low, high) in enumerate(bars):
-        ends = [low - 0.03 * per_inch, high + 0.03 * per_inch]
-        axes.plot(ends, [0.1 + i * _BAR] * 2, color="black", lw=2.2, solid_capstyle="round")
+        ends = [side + (low - 1) * unit - 0.04, side + (high - 1) * unit + 0.04]
+        sheet.plot(ends, [depth - 0.1 - i * _BAR] * 2, linewidth=2.2)
+    _draw_axis(sheet, side + unit * np.arange(count), depth, difference)
     caption = (
         f"Critical-difference diagram{comparison.where}: mean ranks over "
         f"{counted(len(ranking.blocks), 'function')}, the best on the left. A bar joins algorithms "
         f"that Nemenyi's test cannot tell apart at α = {comparison.settings.alpha:g}."
     )
-    yield Picture.of(figure, comparison.file("critical-difference"), caption)
+    yield Picture.of(sheet, comparison.file("critical-difference"), caption)
 
 
-def _draw_axis(axes: Axes, count: int, difference: float) -> None:
-    axes.hlines(0, 1, count, color="black", lw=0.8, capstyle="projecting")
-    axes.vlines(range(1, count + 1), -0.05, 0, color="black", lw=0.8)
-    for rank in range(1, count + 1, math.ceil(count / 16)):
-        axes.text(rank, -0.07, str(rank), ha="center", va="bottom", size=7)
+def _draw_axis(sheet: Sheet, places: Floats, y: float, difference: float) -> None:
+    """`places` are those of the ranks 1, 2 and so on."""
+    left, count = places[0], len(places)
+    lines = [[(left, y), (places[-1], y)], *([(x, y), (x, y + 0.05)] for x in places)]
+    for i in range(0, count, math.ceil(count / 16)):
+        sheet.labels.append(Label(places[i], y + 0.09, str(i + 1), 7))
     is_drawable = difference <= count - 1
     if is_drawable:
-        axes.plot([1, 1 + difference], [-0.32] * 2, color="black", lw=0.8, marker="|", ms=4)
+        ends = left, left + difference * (places[1] - left)
+        lines += [[(x, y + 0.32) for x in ends], *([(x, y + 0.29), (x, y + 0.35)] for x in ends)]
+    sheet.shapes.append(Shape(np.array(lines), width=0.8))
     text = f"CD = {difference:.2f}{'' if is_drawable else ', longer than the axis'}"
-    axes.text(1, -0.37, text, va="bottom", size=7)
+    sheet.labels.append(Label(left, y + 0.39, text, 7, align=0))

@@ -38,7 +38,8 @@ class Scale:
 
     def __call__(self, values: ArrayLike) -> Floats:
         placed = self._raw(np.asarray(values, dtype=float))
-        return np.nan_to_num(placed, neginf=self._low - self._gap, posinf=self._high + self._gap)
+        ends = np.where(placed > 0, self._high + self._gap, self._low - self._gap)
+        return np.where(np.isfinite(placed), placed, ends)
 
     def apply(self, panel: Panel, axis: Axis, most_ticks: int) -> None:
         """Sets the limits and ticks, and marks with a dotted line where the scale is broken."""
@@ -83,18 +84,26 @@ def power_label(power: int) -> str:
     return "10" + str(power).translate(_SUPERSCRIPTS)
 
 
-def tick_label(value: float) -> str:
+def tick_label(value: float, digits: int = 6) -> str:
     """0.25, 1200 or 2.5e−7, whichever is short."""
     plain = value == 0 or 1e-3 <= abs(value) < 1e5
-    text = f"{value:.6g}" if plain else re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.5e}")
+    text = (
+        f"{value:.{digits}g}"
+        if plain
+        else re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{digits - 1}e}")
+    )
     return text.replace("-", "−")
 
 
 def quartiles(values: Floats) -> Floats:
     """The three quartiles along the first axis. One that touches an infinite value is infinite."""
-    largest = values[np.isfinite(values)].max(initial=0.0)
-    found = np.quantile(np.clip(values, -1e307, 1e307), [0.25, 0.5, 0.75], axis=0)
-    return np.where(found > largest, math.inf, found)
+    ordered = np.sort(values, axis=0)
+    places = np.array([0.25, 0.5, 0.75]) * (len(values) - 1)
+    below, above = ordered[places.astype(int)], ordered[np.ceil(places).astype(int)]
+    share = (places % 1).reshape(-1, *[1] * (values.ndim - 1))
+    with np.errstate(invalid="ignore"):
+        between = (1 - share) * below + share * above
+    return np.where((below == above) | np.isinf(below), below, between)
 
 
 def round_numbers(low: float, high: float, most: int) -> list[float]:

@@ -1,12 +1,13 @@
 """The result in plain words: who ranks first, and which differences are significant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from orchestrator.analysis.formats import counted, listed, number, p_value
 from orchestrator.analysis.ranking import Ranking
 from orchestrator.analysis.report.comparison import Comparison, after_friedman
+from orchestrator.analysis.table import Table
 from orchestrator.analysis.targets import success
 from orchestrator.analysis.two_samples import fewest_pairs
 
@@ -56,6 +57,14 @@ def details(comparison: Comparison) -> Iterator[str]:
     elif comparison.rank_sums["block"].nunique() > 1:
         yield from _where_pairs_disagree(comparison)
         yield f"Function by function, the rank-sum test finds {_tally(comparison)}."
+
+
+def scored(tables: Sequence[Table]) -> Iterator[str]:
+    """Who wins by each score, which may be another than the mean ranks name."""
+    for table in tables:
+        if table.name.endswith("score") and table.data is not None:
+            first = table.data[table.data["place"] == 1]
+            yield f"{table.title} puts {listed(first['algo'], 5)} first."
 
 
 def _result(comparison: Comparison, block: str, treatment: str) -> str:

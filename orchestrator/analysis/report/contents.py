@@ -8,6 +8,7 @@ import pandas as pd
 from orchestrator.analysis import comparisons
 from orchestrator.analysis.doubts import doubts, infeasible_problems
 from orchestrator.analysis.escaping import distinct_slugs
+from orchestrator.analysis.fits import fit_notes
 from orchestrator.analysis.formats import counted, listed
 from orchestrator.analysis.report import (
     answer,
@@ -20,11 +21,15 @@ from orchestrator.analysis.report import (
 from orchestrator.analysis.report.comparison import Comparison, Settings
 from orchestrator.analysis.report.conditions import setup_tables
 from orchestrator.analysis.report.constraints import feasibility_table
-from orchestrator.analysis.report.published import published_tables
+from orchestrator.analysis.report.designs import Designs
+from orchestrator.analysis.report.published import published_tables, unlike_published
+from orchestrator.analysis.report.score_tables import score_tables
 from orchestrator.analysis.report.selection import Selection
+from orchestrator.analysis.report.standings import Standings
 from orchestrator.analysis.report.systems import Roots
 from orchestrator.analysis.samples import has_result, measured
 from orchestrator.analysis.table import Table
+from orchestrator.published import COMPETITIONS
 from problems.errors import InputError
 
 
@@ -41,6 +46,7 @@ class Section:
         self.details: list[Table] = []
         self.costs: list[Table] = []
         self.solutions: list[Table] = []
+        self.points: list[Table] = []  # too long for the terminal
         self.published: list[Table] = []
         if not is_overall:
             self._add_functions()
@@ -71,13 +77,17 @@ class Section:
 
     def _add_solutions(self) -> None:
         comparison, roots = self.comparison, Roots(self.comparison)
+        designs = Designs(comparison)
         self.fits = list(solutions.best_fits(comparison))
+        self.points = list(solutions.point_tables(comparison, self.fits))
         self.solutions = [
             *solutions.fit_table(comparison, self.fits),
+            *designs.tables(),
             *roots.tables(),
             *solutions.solution_table(comparison),
         ]
         self.findings = [*roots.in_words(), *solutions.in_words(comparison, self.fits)]
+        self.findings += designs.in_words()
 
 
 class Report:
@@ -104,16 +114,24 @@ class Report:
         has_overall = groups and self.whole.rivals
         self.overall = [Section(self.whole, is_overall=True)] if has_overall else []
         self.setup = list(setup_tables(self.whole))
+        self.standings = [Standings(self.whole, s) for s in settings.published if s in COMPETITIONS]
+        self.scores = [*score_tables(self.whole), *(t for s in self.standings for t in s.tables())]
         compared = [section.comparison for section in self.groups]
         self.warnings = [
             *doubts(runs),
             *notices.of_stored(runs),
-            *(text for group in compared for text in solutions.bound_warnings(group)),
             *notices.of_failures(failures),
             *notices.of_valueless(valueless),
             *notices.of_doubtful(runs),
+            *(
+                t
+                for g in compared
+                for paper in settings.published
+                for t in unlike_published(g, paper)
+            ),
         ]
         self.notes = [
+            *fit_notes(runs),
             *notices.of_runs(self.whole, compared),
             *(text for group in compared for text in cautions.about(group)),
             *self._unmatched_papers(),
@@ -133,7 +151,9 @@ class Report:
     @property
     def tables(self) -> list[Table]:
         sections = self.groups + self.overall
-        return self.setup + [table for section in sections for table in section.tables]
+        return (
+            self.setup + [table for section in sections for table in section.tables] + self.scores
+        )
 
     @property
     def extent(self) -> str:
@@ -160,9 +180,12 @@ class Report:
             if own is not whole and own.rivals and answer.headline(own) != ranked[0]:
                 ranked.append(f"{answer.headline(own)} {answer.significance(own)}".strip())
             found += (text if own is whole else f"{own.title}: {text}" for text in section.findings)
+        ranked += answer.scored(self.scores)
         # Someone who fits one model or solves one system asks for the solution, not for a ranking.
         is_solving = is_one_function or not whole.rivals
         texts = found + ranked if is_solving else ranked + found
+        placed = [text for standings in self.standings for text in standings.in_words()]
+        texts = texts + placed if whole.rivals else placed + texts
         if whole.runs["violation"].all():
             texts = [*infeasible_problems(whole.runs), *texts]
         return [text for text in texts if text]

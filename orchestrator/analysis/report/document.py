@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from orchestrator.analysis.escaping import distinct_slugs
+from orchestrator.analysis.figures.bars import rank_bars, time_bars
 from orchestrator.analysis.figures.boxes import box_plots
 from orchestrator.analysis.figures.fits import fit_figure
 from orchestrator.analysis.figures.layout import Styles
 from orchestrator.analysis.figures.lines import convergence, target_distribution
+from orchestrator.analysis.figures.radar import radar
 from orchestrator.analysis.figures.ranks import critical_difference
 from orchestrator.analysis.page import TEMPLATES, render_page
 from orchestrator.analysis.report.contents import Report, Section
@@ -36,7 +38,7 @@ def write_report(report: Report, folder: Path) -> list[str]:
     )
     earlier = _files_named(folder / PAGE)
     parts = [part for _, topics in chapters for topic in topics.values() for part in topic]
-    for part in parts + report.setup:
+    for part in parts + report.scores + report.setup:
         part.write(folder)
     ranking = json.dumps(report.friedman(), indent=2, allow_nan=False)
     (folder / "friedman.json").write_text(ranking + "\n", encoding="ascii")
@@ -49,13 +51,21 @@ def write_report(report: Report, folder: Path) -> list[str]:
 def _topics(section: Section, styles: Styles) -> Topics:
     comparison = section.comparison
     diagram = critical_difference(comparison, styles)
-    topics: Topics = {"Ranking": [*diagram, *section.ranking, *section.pairs]}
+    topics: Topics = {
+        "Ranking": [*diagram, *section.ranking, *rank_bars(comparison, styles), *section.pairs]
+    }
     if not section.is_overall:
+        topics["Ranking"] += radar(comparison, styles)
         topics |= {
             "Final results": [*section.means, *box_plots(comparison, styles), *section.details],
             "Convergence": list(convergence(comparison, styles)),
-            "Cost": [*target_distribution(comparison, styles), *section.costs],
+            "Cost": [
+                *target_distribution(comparison, styles),
+                *section.costs,
+                *time_bars(comparison, styles),
+            ],
             "Solutions": [*section.solutions[:1], *_fits(section, styles), *section.solutions[1:]],
+            "Fits by point": list(section.points),
             "Published figures": list(section.published),
         }
         if len(comparison.blocks) == 1:

@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.analysis import comparisons
-from orchestrator.analysis.formats import MISSING, listed, number, p_value, scientific
+from orchestrator.analysis.formats import MISSING, blocks_named, listed, number, p_value, scientific
+from orchestrator.analysis.protocols import usual_budget
 from orchestrator.analysis.ranking import Ranking
 from orchestrator.analysis.report.cells import sign, signs_explained
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.report.ranking_tables import ranking_table
-from orchestrator.analysis.samples import rounded, samples
+from orchestrator.analysis.samples import credible, rounded, samples
 from orchestrator.analysis.settings import problem_options, settings_text
 from orchestrator.analysis.table import Cell, Row, Table
 from orchestrator.analysis.targets import success
-from orchestrator.published import SOURCES, load_published
+from orchestrator.published import COMPETITIONS, SOURCES, load_published
 from orchestrator.published.differences import welch_p_value
 from orchestrator.published.printed import Printed
 
@@ -36,6 +37,8 @@ _FORMATS = {
     "mean_digits": ".1f",
 }
 _SUITE = "all"  # the `function` of a figure about a whole suite
+# A paper's budget is its problem set's default, except for these. NaN: the paper gives none.
+_BUDGETS = {("asde", "double_diode"): 70_000, ("epde", "pv"): math.nan}
 
 
 def published_tables(comparison: Comparison, source: str) -> Iterator[Table]:
@@ -44,7 +47,35 @@ def published_tables(comparison: Comparison, source: str) -> Iterator[Table]:
     for table, own in figures.groupby("table", sort=False):
         beside = _Beside(comparison, source, str(table), own)
         yield beside.table()
-        yield from beside.ranking()
+        if source not in COMPETITIONS:  # those have their standings
+            yield from beside.ranking()
+
+
+def unlike_published(comparison: Comparison, source: str) -> Iterator[str]:
+    """A warning for the blocks on which our runs are known to differ from the published ones."""
+    matched = set(_matching(comparison, load_published(source))["block"])
+    blocks = comparison.blocks[comparison.blocks.index.isin(matched)]
+    causes = [other_conditions(source, block) for block in blocks.itertuples()]
+    for cause, own in blocks.assign(cause=causes).reset_index().groupby("cause", sort=False):
+        if cause:
+            yield (
+                f"On {blocks_named(own)}, {cause}. The figures of {source} stand beside ours "
+                "there without a sign or a rank."
+            )
+
+
+def other_conditions(source: str, block: Any) -> str:
+    """How a block is known to differ from the runs behind the published figures; else nothing."""
+    options = problem_options(getattr(block, "problem_options", None))
+    if options.get("revised"):
+        return "the functions differ: the published runs had the suite's first release"
+    if pd.isna(block.budget) or options.get("variant") == "mean":  # matched by its budget
+        return ""
+    theirs = _BUDGETS.get((source, block.function), _BUDGETS.get((source, block.problem)))
+    theirs = usual_budget(block) if theirs is None else theirs
+    if math.isnan(theirs) or theirs == block.budget:
+        return ""
+    return f"the budgets differ: ours is {block.budget:,} evaluations, and the published {theirs:,}"
 
 
 def _matching(comparison: Comparison, figures: pd.DataFrame) -> pd.DataFrame:
@@ -82,9 +113,11 @@ class _Beside:
             runs = runs.assign(value=runs["best_f"], floor=math.nan)[runs["best_f"].notna()]
         self._runs = runs
         self._floors = dict(zip(runs["block"], runs["floor"].fillna(0.0), strict=True))
+        alike = [b.Index for b in comparison.blocks.itertuples() if not other_conditions(source, b)]
+        self._comparable = credible(runs[runs["block"].isin(alike)])
         self._controls = {
             block: found[comparison.control]
-            for block, found in samples(runs).items()
+            for block, found in samples(self._comparable).items()
             if comparison.control in found
         }
 
@@ -125,9 +158,9 @@ class _Beside:
 
     def ranking(self) -> Iterator[Table]:
         """Friedman's test on our means and the printed ones, at the printed precision."""
-        if self._runs.empty:
+        if self._comparable.empty:
             return
-        ours, rows = comparisons.mean_table(self._runs).to_dict("index"), {}
+        ours, rows = comparisons.mean_table(self._comparable).to_dict("index"), {}
         for block, printed in self._printed.items():
             means = {name: own["mean"] for name, own in printed.items() if "mean" in own}
             if means and block in ours:
@@ -181,14 +214,17 @@ class _Beside:
 
     def _note(self, kinds: list[str], is_tested: bool) -> str:
         comparison = self._comparison
-        note = f"Published figures are as printed in {SOURCES[self._source]}."
+        if competition := COMPETITIONS.get(self._source):
+            note = f"Published figures are from {competition.credit}. {competition.remarks}"
+        else:
+            note = f"Published figures are as printed in {SOURCES[self._source]}."
         if "r_plus" in kinds or "mean_rank" in kinds:
             return f"{note} They are about that paper's own runs of {self._source} and its rivals."
         budgets = [f"{budget:,}" for budget in sorted(set(comparison.blocks["budget"].dropna()))]
         options = settings_text(problem_options(comparison.blocks.iloc[0].get("problem_options")))
         spent = f"{listed(budgets, 3)} evaluations" if budgets else ""
         if ours := listed(filter(None, [spent, options])):
-            note += f" Our runs had {ours}; the paper's may differ."
+            note += f" Our runs had {ours}."
         if is_tested:
             signs = signs_explained(f"our {comparison.control}", comparison.settings.alpha)
             note += f" {signs}, by Welch's test, allowing for the printed rounding."

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from orchestrator.analysis.comparisons import matching_treatments
-from orchestrator.analysis.labels import function_label, natural_order
+from orchestrator.analysis.labels import function_label, named_by_file, natural_order
 from orchestrator.analysis.samples import labelled
 from problems.errors import InputError, unknown
 
@@ -36,7 +36,7 @@ class Selection:
             if column != "algo":
                 both = both[_is_among(both[column], values)]
         if self.latest:
-            both = _latest(both)
+            both = _latest(named_by_file(both))
         has_failed = both["failure"].notna()
         # Labels name only what differs, and a variant that only failed must not lengthen them.
         runs = labelled(both[~has_failed]) if not has_failed.all() else both[:0]

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import problems
 from orchestrator.cli import main
 from orchestrator.tracking.location import locate
 from orchestrator.tracking.mlflow_store import MlflowStore
@@ -154,6 +155,35 @@ def test_built_in_fits_and_systems(project, call):
     assert list(solution.index[:5]) == ["Iph", "Isd", "Rs", "Rsh", "n"]
     assert list(solution[:5]) == pytest.approx(project.runs("pv").at[0, "best_x"], rel=1e-14, abs=0)
     assert (project.folder / "results/fit-single-diode.pdf").exists()
+
+
+@pytest.mark.slow
+def test_every_built_in_set_is_reported_without_a_warning(project, call):
+    sets = [name for name in problems.names() if name != "bbob" and problems.functions(name)]
+    sets.remove("cec2006")  # which needs a larger budget to be feasible
+    common = ["-m", "algo=lshade", "cluster=inline", "seed=0,1"]
+    said = call(*common, f"problem={','.join(sets)}", "budget=20000")
+    said_more = call(*common, "problem=cec2006", "problem.functions=[g04,g06,g08,g12,g24]")
+    report = call("report")
+    for output in (said, said_more, report):
+        assert "Warning" not in output.stdout + output.stderr
+
+
+def test_the_closing_table_of_maximised_infeasible_and_impossible_runs(project, call):
+    project.write("f.py", "def f(x):\n    return 3 - x[0] ** 2\n")
+    own = ["-m", "algo=de", "cluster=inline", "seed=0,1", "budget=1000"]
+    python = ["problem=python", "problem.file=f.py", "problem.bounds=[-1,1]", "problem.dim=1"]
+    text = call(*own, *python, "problem.maximize=true").stdout
+    assert "best value (higher is better)" in text
+    assert " 3.00000E+00" in text
+    said = call(*own, *python, "problem.optimum=2.5")
+    assert "Warning: 2 runs of de ended with an error below 0, as low as −0.5" in said.stderr
+    assert "f †" in said.stdout
+    formula = ["problem=formula", "problem.objective=x", "problem.bounds={x:[0,1]}"]
+    said = call(*own, *formula, 'problem.constraints=["x >= 2"]')
+    assert "Warning: No run is feasible" in said.stderr
+    assert call("report", "experiment=formula").stdout.count("No run is feasible") >= 2
+    assert "RMSE" in call(*own, "problem=pv", "problem.functions=[single_diode]").stdout
 
 
 def test_failed_runs_are_named(project, call):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from scipy import stats
 
 from orchestrator import analysis
 from orchestrator.analysis import two_samples
+from orchestrator.analysis.comparisons import mean
+from orchestrator.analysis.two_samples import rank_sum_tests
 from problems import InputError
 from tests.analysis.frames import from_means, ijade_tso_means, joined, sample
 
@@ -54,6 +57,27 @@ def test_equal_samples_give_p_1(value):
     for test in (analysis.rank_sum, analysis.signed_rank_by_seed):
         assert (only(test(runs, "a")).p_value, only(test(runs, "a")).outcome) == (1, "=")
     assert only(analysis.signed_rank_across_functions(runs, "a")).p_value == 1
+
+
+def test_ties_that_leave_few_values_get_the_exact_p():
+    runs = joined(sample("a", [0] * 51), sample("b", [0] * 47 + [1, 2, 3, 4]))
+    test = only(analysis.rank_sum(runs, "a"))
+    exact = 2 * math.comb(51, 4) / math.comb(102, 4)
+    assert (test.p_value, test.outcome) == (pytest.approx(exact), "=")
+    assert test.p_approximate == pytest.approx(0.043, abs=5e-4)
+    assert only(analysis.rank_sum(runs, "a", exact=False)).outcome == "+"
+
+
+def test_both_p_values_and_the_mean_agree_with_the_libraries():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        a, b = rng.integers(4, size=5) / 10, rng.integers(1, 6, size=6) / 10
+        test, approximate = rank_sum_tests(a, b)
+        exact = stats.mannwhitneyu(a, b, method=stats.PermutationMethod())
+        assert test.p_value == pytest.approx(exact.pvalue)
+        assert approximate == pytest.approx(stats.mannwhitneyu(a, b, method="asymptotic").pvalue)
+        wide = rng.normal(size=9) * 10.0 ** rng.integers(-300, 300, size=9)
+        assert [mean(a), mean(wide)] == [statistics.mean(v.tolist()) for v in (a, wide)]
 
 
 def test_three_runs_against_three_are_never_significant():

@@ -1,0 +1,138 @@
+"""The competitions' scores against the official ones, and the standings among their entrants."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from orchestrator import analysis
+from orchestrator.published import COMPETITIONS, load_entrants
+from tests.analysis.frames import joined, report_of, sample, table_of
+
+FILED = Path(__file__).resolve().parents[3] / "shared/data/competitions.csv.gz"
+OFFICIAL = {
+    "cec2022": dict(
+        zip(
+            COMPETITIONS["cec2022"].official_order,
+            [
+                186378.5,
+                181915.5,
+                155471.5,
+                144043,
+                142769,
+                141119,
+                139529.5,
+                122917,
+                113623.5,
+                107714,
+                100448.5,
+                93796,
+                55075,
+            ],
+            strict=True,
+        )
+    ),
+    "cec2020": {"j2020": 94.2961, "IMODE": 70.4547, "AGSK": 64.8314},
+    "cec2017": {"EBOwithCMAR": 100, "jSO": 91.5748, "DES": 86.4584, "MM_OED": 82.6230},
+}
+CEC2022 = {"problem": "cec2022", "dim": 10, "budget": 200_000, "source": "run"}
+
+
+@pytest.fixture(scope="module")
+def filed():
+    if not FILED.exists():
+        pytest.skip("The entrants' runs may not be copied into this project.")
+    runs = pd.read_csv(FILED, converters={"error": float})
+    names = {"suite": "problem", "algorithm": "algo", "run": "seed"}
+    # An import would round these to 6 digits for the tests, which the score must not.
+    return runs.rename(columns=names).assign(source="import", significant_digits=6)
+
+
+@pytest.mark.parametrize("suite", ["cec2022", "cec2020"])
+def test_the_official_totals(filed, suite):
+    scores = analysis.score(filed[filed["problem"] == suite]).set_index("algo")["score"]
+    assert scores.to_dict() == pytest.approx(OFFICIAL[suite], abs=5e-5)
+
+
+def test_the_totals_of_cec2024_with_shared_ranks(filed):
+    runs = filed[filed["problem"] == "cec2024"]
+    files = runs.groupby("algo")["function"].rank(method="dense").astype(int)
+    runs = runs.assign(function=files)[files <= 29]  # the organisers went by the files' numbers
+    steps = 300 * runs["target_sample"].fillna(1000)
+    runs["curve"] = [np.array([[step, 0.0]]) for step in steps]
+    assert list(analysis.score(runs)["score"]) == [61702, 56823, 45146, 43243.5, 34717.5, 30243]
+
+
+def test_the_shipped_means_are_those_of_the_runs(filed):
+    runs = filed.assign(error=filed["error"].mask(filed["error"] <= 1e-8, 0))
+    found = runs.groupby(["problem", "dim", "function", "algo"])["error"].agg(["mean", "std"])
+    for suite in COMPETITIONS:
+        shipped = load_entrants(suite)[["mean", "sd"]]
+        np.testing.assert_allclose(shipped, found.loc[suite], rtol=1e-5, atol=1e-12)
+
+
+def entrant_as_ours(suite, name):
+    means = load_entrants(suite).query("algorithm == @name")
+    return means.rename(
+        columns={"suite": "problem", "mean": "error", "mean_evaluations": "evaluations"}
+    ).assign(algo="mine")
+
+
+def test_the_shipped_means_give_the_official_totals_of_cec2017():
+    runs = load_entrants("cec2017").rename(
+        columns={"suite": "problem", "algorithm": "algo", "mean": "error"}
+    )
+    scores = analysis.score(runs).set_index("algo")
+    assert scores["score"][:4].to_dict() == pytest.approx(OFFICIAL["cec2017"], abs=5e-5)
+    assert scores.at["jSO", "error_score"] == pytest.approx(49.689, abs=5e-4)
+
+
+def test_cec2022_by_hand_and_more_runs_earn_no_more():
+    quick = sample("quick", [0, 5], **CEC2022).assign(evaluations_to_target=[100, None])
+    slow = sample("slow", [9e-9, 5], **CEC2022).assign(evaluations_to_target=[200, None])
+    table = table_of(report_of(joined(quick, slow)), "score")
+    assert table.data[["algo", "score"]].to_numpy().tolist() == [["quick", 2.5], ["slow", 1.5]]
+    twice = joined(quick, slow, slow.assign(seed=[2, 3]))
+    assert list(analysis.score(twice)["score"]) == [2.5, 1.5]
+
+
+def test_one_score_covers_all_dimensions_and_each_suite_has_its_own():
+    def names(*conditions):
+        runs = [sample(a, [1], **CEC2022 | own) for a in "ab" for own in conditions]
+        return [table.name for table in report_of(joined(*runs)).scores]
+
+    assert names({}, {"dim": 20, "budget": 10**6}, {"problem": "cec2014"}) == ["score"]
+    assert names({}, {"problem": "cec2017"}) == ["cec2017_score", "cec2022_score"]
+
+
+@pytest.mark.parametrize(
+    ("suite", "name", "words"),
+    [
+        ("cec2022", "NL-SHADE-LBC", "place 2 of 14, judged by means on all its 24 problems"),
+        ("cec2020", "IMODE", "place 1 of 4"),
+    ],
+)
+def test_an_entrants_twin_shares_its_place(suite, name, words):
+    report = report_of(entrant_as_ours(suite, name), published=(suite,))
+    assert words in report.answer()[0]
+    assert "This is an estimate" in report.answer()[0]
+    places = table_of(report, f"published-{suite}-standings").data.set_index("algo")["place"]
+    assert places["mine"] == places[f"{name} (published)"]
+
+
+def test_standings_say_what_they_lack_and_need_the_official_budget():
+    runs = joined(
+        *(
+            sample("mine", [0, 0], f, **CEC2022 | {"problem": "cec2017", "budget": 10**5})
+            for f in "57"
+        )
+    )
+    text = report_of(runs, published=("cec2017",)).answer()[0]
+    assert (
+        "place 1 of 12, judged by means on only 2 of its 116 problems (D = 10), with as few as 2"
+        in text
+    )
+    short = report_of(runs.assign(budget=500), published=("cec2017",))
+    assert not short.scores
+    assert "the budgets differ" in short.warnings[0]

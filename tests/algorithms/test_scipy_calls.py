@@ -1,4 +1,4 @@
-"""Calls written for `scipy.optimize.differential_evolution`, on the problems of its docs and tests."""
+"""Calls written for SciPy's `differential_evolution`, on the problems of its docs and tests."""
 
 import math
 

@@ -1,0 +1,1 @@
+"""The parts of `algo=modular`, whose loop is in `algorithms.builtin.modular`."""

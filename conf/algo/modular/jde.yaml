@@ -1,0 +1,10 @@
+# The parts that give the very runs of algo=jde
+defaults: [modular, _self_]
+population: 100
+shrinking: none
+base: rand
+reference: none
+archive_rate: 0.0
+adaptation: jde
+CR: 0.9
+repair: clip

@@ -4,13 +4,23 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt \
 	--config-settings editable_mode=compat -e
 
-.PHONY: run test lint install
+# The tests start hundreds of Pythons, and each would compile our modules anew.
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := $(BIN)/python -m pytest --dist loadgroup
+
+.PHONY: run test test-slow test-clusters lint install
 
 run: install
 	$(BIN)/python -m orchestrator algo=asde problem=cec2017 -m 'seed=range(51)'
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 2 --dist loadgroup
+	$(PYTEST) -n 2 -m 'not slow and not cluster'
+
+test-slow: .venv/.dev
+	$(PYTEST) -n 2 -m 'slow and not cluster'
+
+test-clusters: .venv/.dev
+	$(PYTEST) -m cluster
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

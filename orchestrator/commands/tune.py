@@ -45,7 +45,7 @@ _DEFAULTS: dict[str, Any] = {"runs": 3000, "test_seeds": None, "seed": 0, "out":
 
 def main(arguments: list[str]) -> int:
     ranges, others = _ranges(arguments)
-    options, overrides, folders = split_options(others, _DEFAULTS, USAGE)
+    options, overrides, folders = split_options(others, _DEFAULTS, USAGE, ("algo", "problem"))
     plan, config = plan_sweep(overrides, folders), Grid(overrides, folders).config({})
 
     from orchestrator.tuning.judge import MOST_TEST_SEEDS, SEEDS_A_TUNING, Split, Stopped
@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> int:
 
     runs = whole_option(options, "runs", FEWEST_RUNS, SEEDS_A_TUNING - MOST_TEST_SEEDS)
     seed, first = whole_option(options, "seed", 0, 1000), plan.specs[0]
-    fixed = [text.lstrip("+").partition("=")[0].removeprefix("algo.") for text in overrides]
+    fixed = [_key(text).removeprefix("algo.") for text in overrides]
     space = Space(resolved(config)["algo"], ranges, fixed, first.problem.dim)
     experiment = f"tune-{first.algorithm.label}-{first.problem.suite}"
     experiment = experiment if config["experiment"] is None else first.experiment
@@ -84,9 +84,8 @@ def main(arguments: list[str]) -> int:
     if busy is not None:
         print(f"The workers were busy for {busy:.0%} of the time.", file=sys.stderr)
     use = shlex.join(["--config-dir", str(folder), "algo=tuned"])
-    print(
-        f"\n{output.summary(tuning)}\n\nWrote {folder / output.PAGE} and {output.CONFIG} beside it."
-    )
+    print(f"\n{output.summary(tuning)}\n")
+    print(f"Wrote {folder / output.PAGE}, and {output.CONFIG} beside it.")
     print(f"Next:\n  python -m orchestrator {use} problem=…")
     return 1 if sweeper.failed or sweeper.spooled else 0
 
@@ -95,7 +94,7 @@ def _ranges(arguments: list[str]) -> tuple[dict[str, Any], list[str]]:
     """What is to be searched, by parameter, and the other arguments."""
     ranges, others = {}, []
     for text in arguments:
-        key, span = text.lstrip("+").partition("=")[0], None
+        key, span = _key(text), None
         if key.startswith("algo.") and "=" in text:
             from orchestrator.tuning.space import range_of
 
@@ -104,14 +103,19 @@ def _ranges(arguments: list[str]) -> tuple[dict[str, Any], list[str]]:
             others.append(text)
         elif key in ("algo.name", "algo.file"):
             raise InputError(f"{text}: a tuning is of one algorithm, so give one value.")
+        elif key.removeprefix("algo.") in ranges:
+            raise InputError(f"{key} is given twice: drop one.")
         else:
             ranges[key.removeprefix("algo.")] = span
     for text in others:
-        if (key := text.lstrip("+").partition("=")[0]).removeprefix(
-            "algo."
-        ) in ranges and "." in key:
+        key = _key(text)
+        if key.startswith("algo.") and key.removeprefix("algo.") in ranges:
             raise InputError(f"{key} has both a value and a range: drop one.")
     return ranges, others
+
+
+def _key(text: str) -> str:
+    return text.lstrip("+").partition("=")[0]
 
 
 def _runs_with(

@@ -13,9 +13,13 @@ _SWEEP_GROUPS = ("algo.", "problem.", "cluster.", "tracking.")
 
 
 def split_options(
-    arguments: list[str], defaults: dict[str, Any], usage: str
+    arguments: list[str], defaults: dict[str, Any], usage: str, groups: tuple[str, ...] = ()
 ) -> tuple[dict[str, Any], list[str], list[str]]:
-    """The command's options, the sweep's overrides, and the --config-dir folders."""
+    """The command's options, the sweep's overrides, and the --config-dir folders.
+
+    `groups` are config groups that the user chooses as in a sweep, such as `algo`.
+    """
+    keys = (*groups, *_SWEEP_KEYS)
     parsed = parse_arguments(arguments)
     if parsed.cfg or parsed.resolve or parsed.package or parsed.config_name != "config":
         raise InputError("Of a sweep's flags, this command takes only --config-dir.")
@@ -24,8 +28,8 @@ def split_options(
         override = parse_override(text)
         if override.key in defaults:
             own.append(text)
-        elif override.key not in _SWEEP_KEYS and not override.key.startswith(_SWEEP_GROUPS):
-            raise unknown("key", override.key, [*defaults, *_SWEEP_KEYS, "tracking.uri"])
+        elif override.key not in keys and not override.key.startswith(_SWEEP_GROUPS):
+            raise unknown("key", override.key, [*defaults, *keys, "tracking.uri"])
         elif override.is_sweep:
             raise InputError(f"{text}: give one value, and run the command once for each.")
         else:

@@ -37,9 +37,8 @@ class Race:
 
     candidates: list[Candidate]
     progress: list[tuple[int, int]] = field(default_factory=list)
-    first_ranks: Floats = field(
-        default_factory=lambda: np.empty(0)
-    )  # means, before any was dropped
+    # The candidates' mean ranks, before any was dropped.
+    first_ranks: Floats = field(default_factory=lambda: np.empty(0))
     elites: list[Candidate] = field(default_factory=list)  # the best first
 
 

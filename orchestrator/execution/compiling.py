@@ -4,8 +4,11 @@ import contextlib
 import fcntl
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, Any
+
+from numba.core.caching import Cache
+from numba.core.runtime import rtsys
 
 from orchestrator.runs import RunSpec
 from problems.cache import cache_root
@@ -25,8 +28,34 @@ def compile_for(spec: RunSpec) -> None:
     }
     for patience in (0.0, _LONGEST_WAIT):
         for key, step in steps.items():
-            if key not in _ready and _in_turn(key[0], step, patience):
-                _ready.add(key)
+            if key not in _ready:
+                with contextlib.nullcontext() if spec.is_users_own else _loading_lightly():
+                    if _in_turn(key[0], step, patience):
+                        _ready.add(key)
+
+
+@contextlib.contextmanager
+def _loading_lightly() -> Iterator[None]:
+    """Numba readies its whole compiler even to load machine code, which is half a worker's start.
+
+    Our kernels need only its memory management. Whatever must be compiled still readies the rest.
+    """
+    kind: Any = Cache
+    usual = kind.load_overload
+
+    def load(cache: Cache, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        context.refresh = lambda: None
+        try:
+            return usual(cache, signature, context)
+        finally:
+            del context.refresh
+
+    kind.load_overload = load
+    try:
+        yield
+    finally:
+        kind.load_overload = usual
 
 
 def _in_turn(name: str, step: Callable[[], object], patience: float) -> bool:

@@ -1,5 +1,6 @@
 """`python -m orchestrator [-m] key=value ...`: do the runs that the store lacks."""
 
+import importlib
 import shlex
 import sys
 import textwrap
@@ -14,7 +15,7 @@ from orchestrator.config.grid import Grid, resolved
 from orchestrator.config.overrides import as_typed
 from orchestrator.passwords import hide_passwords
 from orchestrator.tracking.location import locate
-from problems.errors import unknown
+from problems.errors import unknown, warn
 
 if TYPE_CHECKING:
     from orchestrator.config.plan import Plan
@@ -71,7 +72,7 @@ def main(arguments: list[str]) -> int:
         parsed.config_name,
         parsed.multirun or bool(parsed.cfg),
     )
-    grid.note_repeats()
+    grid.note_slips()
     if parsed.cfg:
         print(_config_text(grid, parsed), end="")
         return 0
@@ -87,16 +88,23 @@ def main(arguments: list[str]) -> int:
 
     from orchestrator.sweep import run_sweep
 
-    outcome = run_sweep(plan)
+    # The closing table needs pandas, whose import can pass while Ray starts.
+    outcome = run_sweep(plan, lambda: importlib.import_module("orchestrator.sweep.summary"))
 
     from orchestrator.sweep.answers import best_points
     from orchestrator.sweep.own_code import files_that_count
     from orchestrator.sweep.summary import closing
 
+    if outcome.failed and (outcome.finished or outcome.skipped):
+        warn(
+            "The figures leave out the runs that failed. If those were the hard ones, as with a "
+            "timeout, the figures are too good."
+        )
     parts = [
         closing(plan, outcome),
         "" if outcome.spooled else best_points(plan, outcome.values),
         _counts(outcome),
+        _of_shard(*plan.shard) if plan.shard else "",
         files_that_count(plan.specs) if outcome.skipped == len(plan.specs) else "",
         _next_steps(plan, outcome),
     ]
@@ -144,6 +152,10 @@ def _counts(outcome: "Outcome") -> str:
     details = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     finished = outcome.finished + outcome.skipped
     return f"{finished:,} of {total:,} runs are finished: {details}.{spooled}"
+
+
+def _of_shard(index: int, count: int) -> str:
+    return f"This is only shard {index}/{count}. The sweep is whole with shards 0 to {count - 1}."
 
 
 def _next_steps(plan: "Plan", outcome: "Outcome") -> str:

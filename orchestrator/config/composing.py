@@ -15,7 +15,7 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from orchestrator.config.catalogue import CONF, Catalogue
+from orchestrator.config.catalogue import BUILT_IN_GROUPS, CONF, Catalogue
 from orchestrator.config.overrides import MOST_NESTED
 from problems.errors import InputError, note, warn
 
@@ -33,6 +33,7 @@ _INSTEAD = {
     "launcher": "`cluster` says where runs are done.",
     "sweeper": "Only the basic sweeper's `params` are read.",
 }
+_RESOLVED_BEFORE = OmegaConf.create()
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Composed:
     config: Config
     sweep: list[str] = field(default_factory=list)  # hydra.sweeper.params, as overrides
     is_multirun: bool = False  # by hydra.mode
+    choices: Mapping[str, Any] = field(default_factory=dict)  # the option taken, by group
 
 
 class Composer:
@@ -70,8 +72,13 @@ class Composer:
 
 
 def interpolated(config: Config) -> Config:
+    """As in Hydra, `${now:…}` is one moment for all configs of a command."""
     with _explaining():
-        return _plain(OmegaConf.create(config), resolve=True)
+        node = OmegaConf.create(config)
+        OmegaConf.copy_cache(_RESOLVED_BEFORE, node)
+        plain = _plain(node, resolve=True)
+        OmegaConf.copy_cache(node, _RESOLVED_BEFORE)
+    return plain
 
 
 def flattened(node: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -114,7 +121,7 @@ def _with_settings(config: Config) -> Composed:
         parts = ", ".join(sorted({f"hydra.{key.split('.')[0]}" for key in changed}))
         note(f"Your settings under {parts} have no effect: Hydra writes no folders or logs here.")
     sweep = [f"{key}={values}" for key, values in (params or {}).items()]
-    return Composed(config, sweep, mode == "MULTIRUN")
+    return Composed(config, sweep, mode == "MULTIRUN", node["runtime"]["choices"])
 
 
 def _check_primary(file: Path) -> None:
@@ -125,6 +132,12 @@ def _check_primary(file: Path) -> None:
         return  # Hydra will say so
     if "hydra.searchpath" in flattened(content):
         raise InputError(f"Remove hydra.searchpath from {file}: give each as a --config-dir.")
+    for group in BUILT_IN_GROUPS:
+        if isinstance(option := content.get(group), str):
+            raise InputError(
+                f"`{group}: {option}` in {file} does not choose {option}. Write "
+                f"`defaults: [config, {{override {group}: {option}}}, _self_]`."
+            )
     order = content.get("defaults")
     if isinstance(order, list) and "_self_" in order and "config" in order[order.index("_self_") :]:
         warn(

@@ -35,7 +35,7 @@ class Grid:
         multirun: bool = True,
     ) -> None:
         self._catalogue = Catalogue(config_dirs)
-        self._composer = Composer(self._catalogue, config_name)
+        self._composer, self._name = Composer(self._catalogue, config_name), config_name
         self._typed = [parse_override(text) for text in overrides if text not in _MODES]
         self._take(self._typed)
         self._saved: list[str] = []
@@ -56,8 +56,9 @@ class Grid:
             if override.is_sweep:
                 raise InputError(f"{override.text} is a sweep: {cure}")
 
-    def note_repeats(self) -> None:
-        """Say so where a key is given twice, since only the last counts."""
+    def note_slips(self) -> None:
+        """Point out what the user gave to no effect: a key given twice, or a study not chosen."""
+        self._note_unused_studies()
         first: dict[str, str] = {}
         for override in self._typed:
             axis = self._axis(override)
@@ -80,6 +81,17 @@ class Grid:
                 _doubt_renaming(override, chosen[axis], config)
                 _apply(override, copy.deepcopy(chosen[axis]), config, self._open(config, chosen))
         return config
+
+    def _note_unused_studies(self) -> None:
+        chosen = [
+            CONF / o.key / f"{name}.yaml" for o in self._groups.values() for name in o.choices
+        ]
+        studies = [name for name in self._catalogue.options("") if name != "config"]
+        if studies and self._name == "config" and all(map(Path.is_file, chosen)):
+            note(
+                "No file of --config-dir is used. To start from one, add --config-name "
+                f"{' or '.join(studies[:5])}."
+            )
 
     def _take(self, overrides: Iterable[Override]) -> None:
         latest = {self._axis(override): override for override in overrides}
@@ -139,6 +151,9 @@ class Grid:
                     f"With {' '.join(choices.values())}, hydra.sweeper.params changes in "
                     "mid-sweep. Run one command for each file that has such a sweep."
                 )
+            for group in BUILT_IN_GROUPS:  # those chosen by default as well
+                if isinstance(option := composed.choices.get(group), str):
+                    self._catalogue.check_option(group, option)
             return composed.config
         # Each of our files fills its own group alone, so 26 × 8 choices take 26 + 8 compositions.
         parts = {group: self._composer(choice).config for group, choice in choices.items()}

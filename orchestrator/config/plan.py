@@ -17,11 +17,12 @@ from orchestrator.config.settings import Settings, positive, settings_of
 from orchestrator.config.shard import part_of, shard_of
 from orchestrator.runs import RunSpec
 from orchestrator.tracking.record import identity
-from problems.errors import InputError, note, unknown
+from problems.errors import InputError, note, unknown, warn
 from problems.problem import checked_seed
 
 _STOP_RULES = ("budget", "target", "tolerance")
-_KEYS = (*BUILT_IN_GROUPS, "seed", *_STOP_RULES, "experiment", "timeout", "max_runs")
+_NEEDED = (*BUILT_IN_GROUPS, "seed", *_STOP_RULES, "experiment", "timeout", "max_runs")
+_KEYS = (*_NEEDED, "shard")  # a whole config that is older than that key lacks it
 _CHOOSING_FUNCTIONS = ["problem", "problem.functions"]
 _MAY_READ_SEED = re.compile(r"\$\{[^}]*(seed|\$\{)")
 
@@ -30,6 +31,7 @@ _MAY_READ_SEED = re.compile(r"\$\{[^}]*(seed|\$\{)")
 class Plan:
     specs: list[RunSpec]
     settings: Settings
+    shard: tuple[int, int] | None = None  # which part of a sweep it is, and of how many
 
     @property
     def experiments(self) -> list[str]:
@@ -51,6 +53,7 @@ def plan_grid(grid: Grid) -> Plan:
     axes = dict(grid.axes)
     swept_seeds = dict.fromkeys(map(checked_seed, axes.pop("seed", ())))
     seeds_of: dict[tuple[str, str], tuple[RunSpec, Mapping[int, None]]] = {}
+    asked = 0
     for point in _points(axes):
         for config, seeds in _over_seeds(cells, point, swept_seeds):
             if settings_of(config) != settings or shard_of(config.get("shard")) != shard:
@@ -58,16 +61,22 @@ def plan_grid(grid: Grid) -> Plan:
                     "cluster, tracking, timeout and shard must be the same for a whole sweep."
                 )
             for run in cells.runs(config):
-                key = run.experiment, identity(run)
+                key, asked = (run.experiment, identity(run)), asked + len(seeds)
                 run, earlier = seeds_of.get(key, (run, None))
                 seeds_of[key] = run, {**earlier, **seeds} if earlier else seeds
     _note_small_budget(run for run, _ in seeds_of.values())
+    _doubt_target(run for run, _ in seeds_of.values())
     specs = [
         RunSpec(run.experiment, run.algorithm, run.problem, run.protocol, seed)
         for run, seeds in seeds_of.values()
         for seed in seeds
     ]
-    return Plan(part_of(specs, *shard) if shard else specs, settings)
+    if len(specs) < asked or len(swept_seeds) < len(grid.axes.get("seed", ())):
+        note(
+            "Some swept values give the same runs, and each run is done once. For more runs of "
+            "one setting, give more seeds."
+        )
+    return Plan(part_of(specs, *shard) if shard else specs, settings, shard)
 
 
 def _over_seeds(
@@ -92,12 +101,13 @@ class _Cells:
 
     def config(self, point: Point) -> Config:
         unresolved = self.grid.config(point)
-        for key in unresolved.keys() - {*_KEYS, "shard"}:
+        for key in unresolved.keys() - set(_KEYS):
             # A key that some value refers to is a variable of the user's.
-            if not re.search(rf"\$\{{[^}}]*\b{re.escape(str(key))}\b", repr(unresolved)):
-                raise unknown("key", key, [*_KEYS, "shard"])
+            texts = repr((unresolved, self.grid.axes))
+            if not re.search(rf"\$\{{[^}}]*\b{re.escape(str(key))}\b", texts):
+                raise unknown("key", key, _KEYS)
         config = resolved(unresolved)
-        for key in _KEYS:
+        for key in _NEEDED:
             if key not in config or (key in BUILT_IN_GROUPS and not isinstance(config[key], dict)):
                 raise InputError(
                     f"The config lacks `{key}`. Do not remove it; and start a config of your own "
@@ -160,6 +170,20 @@ def _note_small_budget(runs: Iterable[RunSpec]) -> None:
                 f"budget={run.protocol.budget} ends within the first population of "
                 f"{run.algorithm.label}, {population:,} points, so its runs only sample at "
                 "random. Raise budget, or lower algo.population."
+            )
+            return
+
+
+def _doubt_target(runs: Iterable[RunSpec]) -> None:
+    for run in runs:
+        target, optimum = run.protocol.target, run.problem.optimum
+        if not (target and optimum) or target == run.problem.protocol.target:
+            continue
+        # A power of ten is a usual target even where it happens to equal an optimum.
+        if abs(target / optimum - 1) <= 0.1 and math.log10(abs(target)) % 1:
+            warn(
+                f"target={target:g} looks like a value of the objective, whose optimum is "
+                f"{optimum:g}. A target is an error: the distance from the optimum, such as 1e-8."
             )
             return
 

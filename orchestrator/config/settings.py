@@ -7,7 +7,7 @@ from typing import Any
 
 from orchestrator.execution import check_cluster
 from orchestrator.tracking.location import Location, locate
-from problems.errors import InputError, unknown
+from problems.errors import InputError, unknown, warn
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,13 @@ def settings_of(config: Mapping[str, Any]) -> Settings:
     check_cluster(cluster)
     for key in tracking.keys() - {"uri", "patience"}:
         raise unknown("key", f"tracking.{key}", ["tracking.uri", "tracking.patience"])
+    store = locate(tracking.get("uri"))
+    if tracking.get("uri") == "":
+        warn(f"tracking.uri is empty, as from a variable that is not set, so the store is {store}.")
     return Settings(
         cluster=cluster,
         timeout=None if timeout is None else positive("timeout", timeout),
-        store=locate(tracking.get("uri")),
+        store=store,
         patience=positive("tracking.patience", tracking.get("patience")),
     )
 

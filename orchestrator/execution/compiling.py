@@ -14,6 +14,7 @@ from orchestrator.runs import RunSpec
 from problems.cache import cache_root
 
 _LONGEST_WAIT = 180.0  # seconds; the process that holds a lock may have been suspended
+_USUAL_LOAD = Cache.load_overload
 _ready: set[tuple[object, ...]] = set()
 
 
@@ -41,13 +42,12 @@ def _loading_lightly() -> Iterator[None]:
     Our kernels need only its memory management. Whatever must be compiled still readies the rest.
     """
     kind: Any = Cache
-    usual = kind.load_overload
 
     def load(cache: Cache, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
         context.refresh = lambda: None
         try:
-            return usual(cache, signature, context)
+            return _USUAL_LOAD(cache, signature, context)
         finally:
             del context.refresh
 
@@ -55,7 +55,7 @@ def _loading_lightly() -> Iterator[None]:
     try:
         yield
     finally:
-        kind.load_overload = usual
+        kind.load_overload = _USUAL_LOAD
 
 
 def _in_turn(name: str, step: Callable[[], object], patience: float) -> bool:

@@ -55,12 +55,15 @@ class Journals:
     def __bool__(self) -> bool:
         return self._folder is not None
 
+    def holds(self, spec: RunSpec) -> bool:
+        return bool(self._names) and _name_of(spec) in self._names
+
     def past(self, spec: RunSpec) -> Piece:
         """All of a run's journal, as one piece."""
-        if not (self._folder and self._names and (name := _name_of(spec)) in self._names):
+        if not (self._folder and self.holds(spec)):
             return Piece()
         try:
-            return _read((self._folder / name).read_bytes())[0]
+            return _read((self._folder / _name_of(spec)).read_bytes())[0]
         except OSError:
             return Piece()
 

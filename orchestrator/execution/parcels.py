@@ -37,7 +37,7 @@ class Points:
 class Report:
     """A worker's news. A job gets any number of interim reports, and then a final one.
 
-    Interim ones may come late or never, so the final one repeats their `outcomes`.
+    Interim ones may come late or never, so the final one repeats their `outcomes` and `said`.
     """
 
     is_final: bool = False

@@ -15,7 +15,7 @@ from orchestrator.execution.parcels import Report, pack_chunk
 from orchestrator.execution.staff import MOST_DEATHS, Member, StaffedExecutor, killed
 from orchestrator.runs import RunResult, RunSpec, Standing
 
-_LONG_JOB = 2.0  # seconds. Built-in runs are seldom longer, and then need no mailbox.
+_LONG_JOB = 1.0  # seconds; a sweep whose jobs are all shorter needs no mailbox
 
 Runs = dict[int, RunSpec]  # a chunk's unfinished runs, by ticket
 
@@ -48,9 +48,8 @@ class PoolExecutor(StaffedExecutor[Runs]):
         return [(spec, now) for member, ticket, now in heard if (spec := _held(member, ticket))]
 
     def _setup(self) -> say.Setup:
-        first = self._backlog.peek()
-        chunk = pack_chunk({0: first}, {}, Journals(None))
-        return self._setup_for(self._unfinished, chunk, 0.0 if first.is_users_own else _LONG_JOB)
+        chunk = pack_chunk({0: self._backlog.peek()}, {}, Journals(None))
+        return self._setup_for(self._unfinished, chunk, _LONG_JOB)
 
     def _go_on(self, tick: Callable[[], None] | None) -> None:
         backlog, members = self._backlog, self._members

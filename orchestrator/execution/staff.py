@@ -56,6 +56,7 @@ class StaffedExecutor(Executor, Generic[Job]):
         self._cpus = 0 if cluster.address else cluster.workers or usable_cpus()
         self._has_run = False
         self._trouble: str | None = None
+        self._said: set[str] = set()
         self.restrict(specs)
         self._relay = self._launch()
 
@@ -157,7 +158,9 @@ class StaffedExecutor(Executor, Generic[Job]):
                     report: Report = pickle.loads(packed)
                     _show(report.printed)
                     for line in report.said:
-                        logging.getLogger("problems").warning("%s", line)
+                        if line not in self._said:
+                            self._said.add(line)
+                            logging.getLogger("problems").warning("%s", line)
                     self._take(member, report)
                     self._has_run |= report.is_final
             case say.Capacity(cpus):

@@ -109,10 +109,8 @@ class Worker:
             while self._unposted and self._post(pickle.dumps(self._unposted[0])):
                 self._unposted.popleft()
             if (under_way := self._under_way) and not self._unposted:
-                said = list(self._said.lines)
-                report = Report(standing=(under_way[0], under_way[1].standing), said=said)
-                if self._post(pickle.dumps(report)):
-                    del self._said.lines[: len(said)]
+                standing = under_way[0], under_way[1].standing
+                self._post(pickle.dumps(Report(standing=standing, said=list(self._said.lines))))
 
     @contextlib.contextmanager
     def _exit_if_overdue(self) -> Iterator[None]:
@@ -131,16 +129,16 @@ class _Remarks(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lines: list[str] = []
+        self.lines: dict[str, None] = {}
         logger = logging.getLogger("problems")
         logger.handlers, logger.propagate = [self], False
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.lines.append(record.getMessage())
+        self.lines[record.getMessage()] = None
 
     def take(self) -> list[str]:
-        lines, self.lines = self.lines, []
-        return list(dict.fromkeys(lines))
+        lines, self.lines = self.lines, {}
+        return list(lines)
 
 
 class _Output:

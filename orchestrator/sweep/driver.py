@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from orchestrator import interrupts
@@ -41,8 +41,11 @@ class Outcome:
         return 1 if self.failed or self.spooled else 0
 
 
-def run_sweep(plan: Plan) -> Outcome:
-    """Do and store the plan's unfinished runs. Progress and failures go to standard error."""
+def run_sweep(plan: Plan, meanwhile: Callable[[], object] = lambda: None) -> Outcome:
+    """Do and store the plan's unfinished runs. Progress and failures go to standard error.
+
+    `meanwhile` is called once, while the workers start.
+    """
     specs, keys = plan.specs, identities(plan.specs)
     with _opened(plan.settings, plan.experiments, specs) as sweeper:
         stored = sweeper.values(specs, keys)
@@ -53,6 +56,7 @@ def run_sweep(plan: Plan) -> Outcome:
         if not skipped and (files := files_that_count(specs)):
             note(files)
         sweeper.review(keys)
+        meanwhile()
         while sweeper.is_busy:
             sweeper.poll()
     values = sweeper.values(specs, keys)

@@ -19,7 +19,7 @@ from orchestrator.tracking.schema import run_name
 from orchestrator.tracking.spool import Spool
 from orchestrator.tracking.tracker import Tracker
 from orchestrator.watch import Watch
-from problems.errors import warn
+from problems.errors import note, warn
 
 _POLL = 0.1
 _GRACE = 2.0  # seconds to go on storing after a signal; the rest is spooled
@@ -101,6 +101,8 @@ class Sweeper:
             self._variants.add(specs)
         if specs and (self._plan or not self._executor):
             check_writable(self._settings.store)
+        if resumed := sum(map(self._journals.holds, specs)):
+            note(f"Runs that were cut short and go on from where they were: {resumed:,}.")
         if self._executor:
             (self._executor.restrict if self._plan else self._executor.extend)(specs)
         elif specs and not self._failures.are_hopeless:

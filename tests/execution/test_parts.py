@@ -13,6 +13,7 @@ import pytest
 
 import algorithms
 import problems
+from orchestrator.config import plan_sweep
 from orchestrator.execution import check_cluster, shipping
 from orchestrator.execution.compiling import compile_for
 from orchestrator.execution.journals import Journals
@@ -57,7 +58,15 @@ def test_shipped_code_lands_in_one_folder_until_it_changes(tmp_path, monkeypatch
 
     assert list((tmp_path / "cache" / "code").iterdir()) == [Path(folder)]
     assert not Path(folder, "unrelated.py").exists()
-    program = "import problems; print(problems.get('nist', 'Misra1a').names, problems.__file__)"
+    packages = [file for file in installed.glob("[ap]*/**/*") if file.is_file()]
+    left_out = {
+        file.name for file in packages if not Path(folder, file.relative_to(installed)).exists()
+    }
+    assert {name for name in left_out if not name.endswith(".pyc")} == {"NOTICE", "py.typed"}
+    program = (
+        "import problems; problems.get('cec2022', 1, dim=20); "
+        "print(problems.get('nist', 'Misra1a').names, problems.__file__)"
+    )
     said = subprocess.check_output([sys.executable, "-c", program], cwd=folder, text=True)
     assert said.strip() == f"('b1', 'b2') {folder}/problems/__init__.py"
     (installed / "problems" / "fit.py").touch()
@@ -80,7 +89,7 @@ def test_while_one_compiles_the_algorithm_another_compiles_the_problem_and_waits
         # Each has its own revision, as processes have their own memory of what they have loaded.
         algorithm = SimpleNamespace(name="a", revision=process, compile=compile_algorithm)
         problem = SimpleNamespace(suite="p", function=1, revision=process, kernel=compile_problem)
-        return SimpleNamespace(algorithm=algorithm, problem=problem)
+        return SimpleNamespace(algorithm=algorithm, problem=problem, is_users_own=False)
 
     def slowly():
         began.set()
@@ -94,6 +103,24 @@ def test_while_one_compiles_the_algorithm_another_compiles_the_problem_and_waits
     first.join()
     assert steps[:2] == ["second: problem", "first: algorithm"]
     assert sorted(steps[2:]) == ["first: problem", "second: algorithm"]
+
+
+LOADER = """
+import pickle, sys
+from orchestrator.execution.attempt import Attempt
+print(*(Attempt(spec, None).run().result.fun for spec in pickle.load(sys.stdin.buffer)))
+"""
+
+
+@pytest.mark.slow
+def test_every_built_in_kernel_runs_without_numbas_compiler_once_it_is_cached():
+    specs = plan_sweep(["algo=glob(*)", "problem.functions=[5]", "budget=2000"]).specs
+    for name in ("classic", "fm", "pv", "nist", "systems", "engineering", "cec2013"):
+        specs += plan_sweep(["algo=de", f"problem={name}", "budget=200"]).specs[:1]
+    here = [algorithms.run(s.algorithm, s.problem, s.seed, s.protocol).fun for s in specs]
+    command = [sys.executable, "-c", LOADER]
+    there = subprocess.check_output(command, input=pickle.dumps(specs), cwd=ROOT)
+    assert list(map(float, there.split())) == here
 
 
 WORKER = """

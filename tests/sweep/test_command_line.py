@@ -88,6 +88,11 @@ def test_bad_input_gets_one_message_and_leaves_nothing(call, project, line, word
         ("budget=null", "Note: A run needs a budget"),
         ("--config-dir whole", "config.yaml is not read"),
         ("--config-dir . --config-name study", "Put `_self_` last"),
+        ("--config-dir . algo=de", "is used. To start from one, add --config-name study"),
+        ("-m seed=1,1,1", "Note: Some swept values give the same runs"),
+        ("-m algo=de algo.F=0.5,0.50", "Note: Some swept values give the same runs"),
+        ("target=100.01", "Warning: target=100.01 looks like a value of the objective"),
+        ("tracking.uri=", "Warning: tracking.uri is empty"),
     ],
 )
 def test_a_slip_that_would_pass_unseen_is_pointed_out(call, project, line, words):
@@ -97,8 +102,11 @@ def test_a_slip_that_would_pass_unseen_is_pointed_out(call, project, line, words
     assert ended.stderr.count(words) == 1
 
 
-def test_a_clean_line_gets_no_remark(call):
-    ended = call("-m", "algo=de,lshade", "seed=0,1", "problem.functions=[1]", "shard=99/100")
+def test_a_clean_line_gets_no_remark(call, project):
+    project.write("study.yaml", "defaults: [config, _self_]")
+    project.write("algo/mine.yaml", "defaults: [lshade]")
+    line = ["-m", "algo=de,mine", "seed=0,1", "problem.functions=[1]", "target=1e-3,100"]
+    ended = call(*line, "--config-dir", ".", "shard=99/100")
     assert (ended.stderr, ended.stdout[:14]) == ("", "Nothing to do:")
 
 

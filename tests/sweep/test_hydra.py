@@ -64,11 +64,17 @@ def test_a_folder_of_experiments_beside_the_key_of_that_name(planned, project):
         ("hydra: {callbacks: {mine: {_target_: my.Callback}}}", "hydra.callbacks"),
         ("hydra: {searchpath: ['file://elsewhere']}", "--config-dir"),
         ("hydra: {sweeper: {params: {algo.f: '1,2'}}}", "algo.F"),
+        ("algo: lshade", "override algo: lshade"),
     ],
 )
 def test_a_setting_that_would_change_the_runs_is_refused(planned, study, words):
     with pytest.raises(InputError, match=words):
         planned(study=study)
+
+
+def test_now_is_one_moment_for_the_whole_sweep(planned):
+    specs = planned("experiment=at_${now:%S.%f}", "algo.F=0.4,0.6,0.8")
+    assert len({spec.experiment for spec in specs}) == 1
 
 
 def test_settings_of_hydras_own_output_get_a_note(planned, caplog):

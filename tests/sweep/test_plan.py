@@ -129,8 +129,9 @@ def test_users_yaml_files(project):
         identities("algo=greedy", "algo.Cr=0.1", folders=folders)
 
 
-def test_a_users_file_never_hides_behind_ours(project):
-    project.write("algo/de.yaml", "name: de\nF: 0.9\n")
+@pytest.mark.parametrize("name", ["algo/de", "problem/cec2017", "tracking/default"])
+def test_a_users_file_never_hides_behind_ours_whether_chosen_or_the_default(project, name):
+    project.write(f"{name}.yaml", "key: 1\n")
     with pytest.raises(InputError, match="Rename"):
         identities(folders=[project.folder])
 

@@ -9,6 +9,7 @@ import pytest
 
 import algorithms
 import problems
+from orchestrator.tracking.tracker import Tracker
 
 SMALL = ["algo=de", "problem.functions=[1,5]", "budget=500", "cluster=inline", "-m"]
 OWN = ["problem=python", "problem.bounds=[[-1,1]]", "budget=5", "algo=de", "cluster=inline", "-m"]
@@ -116,9 +117,33 @@ def test_a_doubt_is_printed_once_and_again_when_there_is_nothing_to_do(project, 
         assert len(re.findall("(?m)^Warning: .*nois", said)) == 1
 
 
+def test_seeds_that_all_give_one_run_get_a_warning(project, call):
+    fixed = RANDOM_SEARCH.replace("    while", "    rng = np.random.default_rng(7)\n    while")
+    project.write("fixed.py", f"import numpy as np\n{fixed}")
+    project.write("blind.py", RANDOM_SEARCH)
+    said = call(*SMALL, "algo=python", "algo.file=fixed.py,blind.py", "seed=range(3)").stderr
+    assert re.findall("Warning: All seeds of (.*) gave identical runs", said) == ["fixed"]
+
+
+def test_an_edit_in_mid_sweep_never_mixes_two_versions_of_the_data(project, call, monkeypatch):
+    data = project.write("level.txt", "1")
+    project.write("f.py", "def objective(x):\n    return float(open('level.txt').read())\n")
+    submit = Tracker.submit
+
+    def edit_once_a_run_has_ended(tracker, record):
+        data.write_text("22")
+        submit(tracker, record)
+
+    monkeypatch.setattr(Tracker, "submit", edit_once_a_run_has_ended)
+    ended = call(*OWN, "problem.file=f.py", "seed=range(24)", status=None)
+    assert set(project.runs()["best_f"]) == {1.0}
+    assert len(project.runs()) == 24 or "level.txt" in ended.stderr
+
+
 def test_shards_add_up_to_the_sweep(call):
     for part, count in enumerate((3, 3, 2)):
-        assert f"{count} new" in call(*SMALL, "seed=range(4)", f"shard={part}/3").stdout
+        shown = call(*SMALL, "seed=range(4)", f"shard={part}/3").stdout
+        assert f"{count} new.\n\nThis is only shard {part}/3" in shown
     assert "Nothing to do: 8 of 8" in call(*SMALL, "seed=range(4)").stdout
 
 
@@ -147,6 +172,7 @@ def test_failed_runs_are_recorded_and_tried_again(project, call, monkeypatch):
     assert all("ValueError: no licence" in run.data.tags["failure"] for run in failed)
     assert f"{count} runs failed" in ended.stderr
     assert 'f.py", line 5' in ended.stderr
+    assert "Warning: The figures leave out the runs that failed" in ended.stderr
 
     status = call("status").stdout
     assert re.search(rf"python +{12 - count} +{count} +0\n", status)

@@ -1,6 +1,8 @@
 """An algorithm with its parameters chosen."""
 
+import dataclasses
 import functools
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from types import ModuleType
@@ -12,6 +14,7 @@ from algorithms.evaluator import Run
 from algorithms.parameters import build
 from algorithms.rng import new_random
 from algorithms.tally import idle_run
+from problems.errors import note
 from problems.kernel import Kernel
 
 
@@ -61,8 +64,13 @@ class CompiledAlgorithm(Algorithm):
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         module = self.module()
-        self.settings = dict(vars(build(module.Parameters, self.label, given)))
+        parameters = build(module.Parameters, self.label, given)
+        self.settings = dict(vars(parameters))
         self.mechanisms = getattr(module, "MECHANISMS", {})
+        if inspect.isfunction(idle := getattr(module, "idle", None)):
+            for field in dataclasses.fields(parameters):
+                if field.name in idle(parameters) and self.settings[field.name] != field.default:
+                    note(f"algo.{field.name} has no effect with the other keys of {self.label}.")
 
     @abstractmethod
     def module(self) -> ModuleType: ...
@@ -81,9 +89,11 @@ class CompiledAlgorithm(Algorithm):
 
     def search(self, run: Run, kernel: Kernel, stream: str) -> dict[str, float]:
         self.compile()
-        evolve, parameters = self.module().evolve, self._parameters(run.dim).as_record()
-        final = kernel.drive(lambda: evolve(run, new_random(stream), parameters))
+        final = kernel.drive(lambda: self._evolve(run, stream))
         return {} if final is None else {k: float(v) for k, v in final._asdict().items()}
+
+    def _evolve(self, run: Run, stream: str) -> Any:
+        return self.module().evolve(run, new_random(stream), self._parameters(run.dim).as_record())
 
     def _parameters(self, dim: int) -> Any:
         return _worked_out(self.module().Parameters, tuple(self.settings.items()), dim)

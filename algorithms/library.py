@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from algorithms.algorithm import Algorithm
+from algorithms.attended import attended_run
 from algorithms.registry import configure
 from algorithms.result import Result
-from algorithms.running import run
+from algorithms.workers import spread_over
+from problems.calling.attended import Spread
 from problems.design import Design
 from problems.errors import InputError, warn
 from problems.function import Function
@@ -50,14 +52,15 @@ def minimize(
     integrality: Any = None,
     constraints: Any = (),
     callback: Callable[..., Any] | None = None,
+    workers: int | Spread = 1,
     **parameters: Any,
 ) -> Result:
     """Minimise a `Problem`, or a function within `bounds`: a (lower, upper) pair per coordinate.
 
     A `vectorized` function takes rows of points. The stop rules are those of `Protocol`, and
-    default to the problem's own; a function gets 10,000·D evaluations. `args`, `x0`, `integrality`,
-    `constraints` and `callback` are as in `scipy.optimize.differential_evolution`. Other keywords
-    are the algorithm's parameters.
+    default to the problem's own; a function gets 10,000·D evaluations, and at least 100,000 under
+    constraints. `args`, `x0`, `integrality`, `constraints`, `callback` and `workers` are as in
+    `scipy.optimize.differential_evolution`. Other keywords are the algorithm's parameters.
     """
     if isinstance(parameters.get("rng"), int | np.integer | np.random.Generator) and seed == 0:
         rng = parameters.pop("rng")  # SciPy's name for it
@@ -80,7 +83,12 @@ def minimize(
     protocol = dataclasses.replace(problem.protocol, **changes)
     algorithm = _algorithm(algo, parameters)
     watcher = None if callback is None else _Watcher(callback, problem)
-    result = run(algorithm, problem, seed, protocol, callback=watcher)
+    with spread_over(workers, problem, algorithm) as spread:
+        result = attended_run(
+            algorithm, problem, seed, protocol, spread=spread, callback=watcher, rechecks=False
+        )
+    for doubt in result.doubts:
+        warn(doubt)
     if watcher and watcher.generations < 0:
         warn(f"The callback was never called, as {algorithm.label} does not use evaluate.goes_on.")
     if result.violation:

@@ -14,10 +14,14 @@ from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 
 from algorithms.algorithm import Algorithm, CompiledAlgorithm
+from algorithms.evaluator import Run
 from algorithms.keeping import keep_on_disk
 from algorithms.plain import GIVEN, PlainAlgorithm
-from problems.errors import InputError
+from problems.calling import generators
+from problems.errors import InputError, warn
+from problems.kernel import Kernel
 from problems.own.code import UserCode
+from problems.own.literals import slips
 
 # Only these names have always been taken. A later built-in must not change a stored identity.
 _FIRST_BUILT_INS = (
@@ -51,6 +55,12 @@ class _Users(Algorithm):
         self._code = code
         self.label = self._name_among(taken)
         self.revision = f"1-{code.digest[:16]}"
+        for slip in slips(code.sources):
+            warn(slip)
+
+    @property
+    def files_that_count(self) -> list[str]:
+        return self._code.files_that_count
 
     @property
     def identified_as(self) -> str:
@@ -82,8 +92,16 @@ class UsersCompiled(_Users, CompiledAlgorithm):
         except NumbaError as error:
             raise InputError(f"Numba cannot compile {self._code.main}.\n{error}") from None
 
+    def _evolve(self, run: Run, stream: str) -> Any:
+        with generators.seeded(stream):
+            return super()._evolve(run, stream)
+
 
 class UsersPlain(_Users, PlainAlgorithm):
     def __init__(self, code: UserCode, taken: Collection[str], given: Mapping[str, Any]) -> None:
         self._introduce(code, taken)
         super().__init__(given, code.main)
+
+    def search(self, run: Run, kernel: Kernel, stream: str) -> dict[str, float]:
+        with generators.seeded(stream):
+            return super().search(run, kernel, stream)

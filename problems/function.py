@@ -1,13 +1,16 @@
 """A plain Python function as a `Problem`, described with the arguments of `scipy.optimize`."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from problems.calling.attended import AttendedKernel
+from problems.calling.evaluation import Evaluation, Objective
 from problems.design import Design
 from problems.errors import InputError
-from problems.kernel import CallbackKernel, Floats, Kernel
+from problems.kernel import Floats, Kernel, values_of
 from problems.problem import Problem, Protocol, checked_box
 
 
@@ -37,34 +40,44 @@ class Function(Problem):
         Design(integers=integers, start=start).check(lower, upper)
         probe = Design(integers=integers).snapped(np.array([start or (lower + upper) / 2]))
         self._limits = _Limits(constraints, probe, vectorized)
-        self._function, self._vectorized = function, vectorized
+        self._function, self.vectorized = function, bool(vectorized)
         self._args = tuple(args) if isinstance(args, tuple | list) else (args,)
+        design = Design(*self._limits.labels, integers=integers, start=start)
         super().__init__(
             suite="function",
             function="",
             lower=lower,
             upper=upper,
-            protocol=Protocol(budget=10_000 * len(lower)),
+            protocol=Protocol(usual_budget(len(lower), design)),
             revision="",
-            design=Design(*self._limits.labels, integers=integers, start=start),
+            design=design,
         )
 
     def kernel(self, seed: int = 0) -> Kernel:
-        function, args = self._function, self._args
+        objective = Objective(self._rows(), self.design.outputs, self.vectorized)
+        return AttendedKernel(Evaluation(objective, seed))
+
+    def _rows(self) -> Callable[[Floats], Floats]:
+        function, args, limits, design = self._function, self._args, self._limits, self.design
         given = (lambda x: function(x, *args)) if args else function
-        objective = CallbackKernel(given, self._vectorized)
-        if not self.design.constraints:
+        objective = functools.partial(values_of, given, self.vectorized, 1)
+        if not design.constraints:
             return objective
 
         def outputs(points: Floats) -> Floats:
-            found = np.zeros((len(points), self.design.outputs))
-            found[:, 1:] = self._limits(points)
-            is_due = (found <= 0).all(axis=1) | bool(self.design.equalities)
+            found = np.zeros((len(points), design.outputs))
+            found[:, 1:] = limits(points)
+            is_due = (found <= 0).all(axis=1) | bool(design.equalities)
             if is_due.any():
-                found[is_due, 0] = objective.evaluate(points[is_due])
+                found[is_due, 0] = objective(points[is_due])
             return found
 
-        return CallbackKernel(outputs, True, self.design.outputs)
+        return outputs
+
+
+def usual_budget(dim: int, design: Design) -> int:
+    """That of CEC2017, or under constraints at least that of CEC2020's designs."""
+    return max(10_000 * dim, 100_000 if design.constraints else 0)
 
 
 class _Limits:

@@ -1,6 +1,8 @@
 """An objective as compiled code sees it: `void f(X, n, d, out, context)` at a C address."""
 
 import ctypes
+import functools
+import math
 import sys
 import threading
 from collections.abc import Callable
@@ -16,6 +18,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 T = TypeVar("T")
 
+_MEMORY: Any = ctypes.c_char * 2**40  # one type for any size, as ctypes never frees a type
+_FLOAT = np.dtype(np.float64)
 _C_OBJECTIVE = ctypes.CFUNCTYPE(
     None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p
 )
@@ -85,7 +89,7 @@ class CallbackKernel(Kernel):
         super().__init__(ctypes.cast(callback, ctypes.c_void_p).value or 0, 0, callback, outputs)
 
     def evaluate(self, points: Floats) -> Floats:
-        return self._values(points.copy())
+        return values_of(self._function, self._vectorized, self.outputs, points).copy()
 
     def drive(self, work: Callable[[], T]) -> T:
         return self.call(work)  # Python runs at every batch, and sees Ctrl-C there
@@ -120,30 +124,52 @@ class CallbackKernel(Kernel):
 
     def _call_from_c(self, source: int, n: int, d: int, out: int, _context: int) -> None:
         try:
-            # The function gets a copy, which it may keep or overwrite.
-            points = np.frombuffer(bytearray(ctypes.string_at(source, 8 * n * d))).reshape(n, d)
-            ctypes.memmove(out, self._values(points).tobytes(), 8 * n * self.outputs)
+            self._fill(_array_at(out, self._shape(n)), _array_at(source, (n, d)))
         except BaseException as failure:
             self._fail(failure)
 
-    def _values(self, points: Floats) -> Floats:
-        if self._vectorized:
-            returned = _as_numbers(self._function(points), len(points) * self.outputs)
-            return returned.reshape(self._shape(len(points)))
-        values = np.empty((len(points), self.outputs))
-        for i, point in enumerate(points):
-            value = self._function(point)
-            values[i] = value if isinstance(value, float) else _as_numbers(value, self.outputs)
-            self.points_done += 1
-        return values.reshape(self._shape(len(points)))
+    def _fill(self, values: Floats, points: Floats) -> None:
+        """Both arrays are the caller's memory, and only good until this returns."""
+        values[...] = values_of(self._function, self._vectorized, self.outputs, points)
 
 
-def _as_numbers(returned: Any, count: int) -> Floats:
-    values = np.asarray(returned)
+def values_of(
+    function: Callable[[Floats], Any], vectorized: bool, outputs: int, points: Floats
+) -> Floats:
+    """What `function` returns for rows of points. It gets a copy, to keep or overwrite."""
+    if vectorized:
+        values = as_numbers(function(points.copy()), len(points) * outputs)
+    elif outputs == 1:
+        numbers = [
+            value if isinstance(value := function(point), float) else as_numbers(value, 1)[0]
+            for point in points.copy()
+        ]
+        values = np.array(numbers, np.float64)
+    else:
+        values = np.array([as_numbers(function(point), outputs).copy() for point in points.copy()])
+    return values if outputs == 1 else values.reshape(len(points), outputs)
+
+
+def as_numbers(returned: Any, count: int) -> Floats:
+    """`count` numbers in a flat array. A masked one is undefined, and so NaN."""
+    if type(returned) is np.ndarray and returned.dtype is _FLOAT and returned.shape == (count,):
+        return returned
+    try:
+        values = np.asarray(returned)
+    except ValueError:  # parts of unequal length
+        values = np.asarray(returned, dtype=object)
     if values.dtype.kind not in "fiub" or values.size != count:
         got = f"shape {values.shape} of {values.dtype}" if values.ndim else repr(returned)
         raise InputError(
             f"The objective must return one real number per point, {count} here, but returned "
             f"{got}. With vectorized=True it takes rows of points; otherwise one point."
         )
+    if hasattr(returned, "_mask"):
+        values = np.where(np.ma.getmaskarray(returned), np.nan, values)
     return values.astype(np.float64, copy=False).reshape(count)
+
+
+@functools.lru_cache(maxsize=4096)
+def _array_at(address: int, shape: tuple[int, ...]) -> Floats:
+    """Kept, since a run shows the same memory again and again."""
+    return np.frombuffer(_MEMORY.from_address(address), count=math.prod(shape)).reshape(shape)

@@ -1,32 +1,53 @@
 """A user's Python code as a value: hashed for a run's identity, and pickled to any node."""
 
-import builtins
 import functools
 import hashlib
 import importlib
-import importlib.abc
-import importlib.machinery
-import importlib.util
-import linecache
 import os
-import sys
+import re
+import socket
 import tempfile
-import traceback
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 
+from problems.calling import generators
+from problems.digests import cache_root
 from problems.errors import InputError, unknown
-from problems.jit import cache_root
+from problems.own import inventory
+from problems.own.importing import holds, importing_afresh, module_name, serve, write_files
+from problems.own.inventory import DataFile, digest_of
 from problems.own.sources import gather, is_library, locate
-from problems.own.watching import files_named, files_read
+from problems.own.tracebacks import user_traceback as user_traceback
+from problems.own.watching import Seen, watching
 
-_LARGEST_SHIPPED = 32 * 2**20
-_read_on_loading: dict[str, set[str]] = {}  # by digest, since code loads once per process
+_MACHINE_CODE = re.compile(r"\.(so|dylib)(\.\d+)*$")
+
+
+class Edited(InputError):
+    """A file that counts is not what a run's identity says."""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} has changed since the sweep began, so this run would mix two versions "
+            "of it. Repeat the command for runs of the new version."
+        )
+
+
+class _Loaded(NamedTuple):
+    module: ModuleType
+    seen: Seen
+    inputs: dict[Path, str | None]  # the hashes of the files that loading took in
+
+
+# By digest and folder, since code loads once per process.
+_loaded: dict[tuple[str, Path], _Loaded] = {}
+_homes: dict[tuple[str, Path], Path] = {}
+_machine_code: dict[Path, str | None] = {}  # the hashes of the shared libraries in this process
 
 
 @dataclass(frozen=True)
@@ -40,9 +61,12 @@ class UserCode:
 
     folder: Path
     main: str  # the file's path within `folder`
-    files: Mapping[str, bytes] = field(repr=False, hash=False)
+    files: Mapping[str, bytes] = field(repr=False, hash=False)  # with the data that travel
     is_installed: bool = False
-    unshipped: tuple[str, ...] = ()  # hashes of data too large, or too far away, to travel
+    data: Mapping[str, DataFile] = field(default_factory=dict, repr=False, hash=False)
+    absent: tuple[str, ...] = field(default=(), repr=False)  # names in the text that are no files
+    working: Path = field(default_factory=Path.cwd)
+    host: str = field(default_factory=socket.gethostname)
 
     @classmethod
     def read(cls, path_or_module: str | os.PathLike[str]) -> "UserCode":
@@ -56,57 +80,65 @@ class UserCode:
     @property
     def name(self) -> str:
         """The file's stem, or the module's dotted name."""
-        return _module_name(self.main)
+        return module_name(self.main)
+
+    @property
+    def sources(self) -> dict[str, bytes]:
+        return {name: text for name, text in self.files.items() if name not in self.data}
+
+    @property
+    def programs(self) -> list[str]:
+        return [name for name, file in self.data.items() if file.is_program]
+
+    @property
+    def files_that_count(self) -> list[str]:
+        data = [name for name, file in self.data.items() if file.role != "output"]
+        return [self.shown(name) for name in dict.fromkeys([self.main, *self.sources, *data])]
+
+    def shown(self, name: str) -> str:
+        """A file's path as the user would type it."""
+        path = Path(os.path.abspath(self.folder / name))
+        return str(path.relative_to(self.working) if path.is_relative_to(self.working) else path)
 
     @functools.cached_property
     def digest(self) -> str:
-        """A hash of every file's text. Moving the folder does not change it."""
-        digest = hashlib.sha256("".join(self.unshipped).encode())
-        for name, content in sorted(self.files.items()):
-            digest.update(os.fsencode(name) + b"\0" + hashlib.sha256(content).digest())
-        return digest.hexdigest()
+        """A hash of every file that counts. Moving the folder does not change it."""
+        return _digest(self.sources, self.data)
 
-    def with_data(self, named: Iterable[Path] = ()) -> "UserCode":
-        """Load the code, and add the files that it reads meanwhile, and those `named`.
+    @functools.cached_property
+    def sources_digest(self) -> str:
+        return _digest(self.sources, {})
 
-        A file that a function reads only when called is added if the source spells out its name.
-        """
-        if self.digest not in _read_on_loading:
-            with files_read([self.folder, Path.cwd()]) as found:
-                self.load()
-            _read_on_loading[self.digest] = {os.path.relpath(path, self.folder) for path in found}
-        named = [*named, *files_named(self.files, [self.folder, Path.cwd()])]
-        names = _read_on_loading[self.digest] | {os.path.relpath(p, self.folder) for p in named}
-        files, unshipped = dict(self.files), []
-        for name in sorted(names - set(files)):
-            try:
-                with (self.folder / name).open("rb") as file:
-                    if name.startswith("..") or os.fstat(file.fileno()).st_size > _LARGEST_SHIPPED:
-                        unshipped.append(hashlib.file_digest(file, "sha256").hexdigest())
-                    else:
-                        files[name] = file.read()
-            except OSError as error:
-                raise InputError(f"Cannot read {self.folder / name}: {error.strerror}.") from None
-        return replace(self, files=files, unshipped=tuple(unshipped))
+    @functools.cached_property
+    def is_at_source(self) -> bool:
+        """Whether this is the machine that it was read on, and its folder is still there."""
+        return self.host == socket.gethostname() and (self.folder / self.main).exists()
+
+    @property
+    def home(self) -> Path:
+        """The user's folder if its files are as they were read; else a copy, as on another node."""
+        if (key := self._key) not in _homes:
+            # A "named" file may be a program's output. If not, a `Workplace` notices its change.
+            loose = [n for n, f in self.data.items() if f.role == "named" and self.is_at_source]
+            fixed = {name: text for name, text in self.files.items() if name not in loose}
+            _homes[key] = self.folder if holds(self.folder, fixed) else self._copy()
+        return _homes[key]
+
+    def with_data(self, listed: Iterable[Path] = (), mentioned: Iterable[str] = ()) -> "UserCode":
+        """Load the code, and add the files that it uses meanwhile or names, and those `listed`."""
+        earlier = _loaded.get(self._key)
+        if not earlier or any(digest_of(path) != was for path, was in earlier.inputs.items()):
+            self._load()
+        seen = _loaded[self._key].seen
+        found = inventory.take(self.folder, self.files, self.digest, seen, listed, mentioned)
+        files = {**self.files, **found.contents}
+        return replace(self, files=files, data=found.data, absent=found.absent)
 
     def load(self) -> ModuleType:
         """Run the code, once per process. If it raises, an `InputError` shows its traceback."""
-        try:
-            if self.is_installed:
-                return importlib.import_module(self.name)
-            package = f"_own_{self.digest[:16]}"
-            if package not in sys.modules:
-                sys.meta_path.insert(0, _Importer(package, self))
-                importlib.import_module(package)
-            # With `cache=True`, Numba would miss a change in a file that the function calls.
-            config: Any = numba.config
-            previous, config.CACHE_DIR = config.CACHE_DIR, str(cache_root() / "own" / package)
-            try:
-                return importlib.import_module(f"{package}.{self.name}")
-            finally:
-                config.CACHE_DIR = previous
-        except (Exception, SystemExit) as error:
-            raise InputError(f"{self.main} failed to load.\n{user_traceback(error)}") from None
+        if self._key not in _loaded:
+            self._load()
+        return _loaded[self._key].module
 
     def attribute(self, name: str) -> Any:
         """What the code defines as `name`."""
@@ -116,118 +148,65 @@ class UserCode:
             raise unknown(f"name in {self.main}:", name, public)
         return getattr(module, name)
 
+    @property
+    def _key(self) -> tuple[str, Path]:
+        return self.digest, self.folder
 
-def user_traceback(error: BaseException) -> str:
-    """`error` as Python would print it, less the frames of this project and of its callers."""
-    report = traceback.TracebackException.from_exception(error)
-    waiting = [report]
-    while waiting:
-        part = waiting.pop()
-        part.stack[:] = _users_frames(part.stack)
-        waiting += [link for link in (part.__cause__, part.__context__) if link]
-    return "".join(report.format()).rstrip()
-
-
-def _users_frames(stack: Sequence[traceback.FrameSummary]) -> list[traceback.FrameSummary]:
-    """Those in the user's files and in libraries that they call; and all below our last one, since
-    the user's own package may be an installed one."""
-    frames = [f for f in stack if not f.filename.startswith(("<frozen", *importlib.__path__))]
-    ours = [k for k, frame in enumerate(frames) if frame.filename.startswith(_OUR_FOLDERS)]
-    kept, is_users = [], False
-    for k, frame in enumerate(frames):
-        is_own = k > max(ours, default=-1) or not is_library(Path(frame.filename).resolve())
-        is_users = is_own or (is_users and k not in ours)
-        kept += [frame] * is_users
-    return kept
-
-
-_OUR_FOLDERS = tuple(
-    f"{Path(__file__).parents[2] / package}{os.sep}"
-    for package in ("algorithms", "orchestrator", "problems")
-)
-
-
-def _module_name(path: str) -> str:
-    parts = Path(path).with_suffix("").parts
-    kept = parts[:-1] if parts[-1] == "__init__" and len(parts) > 1 else parts
-    return ".".join(part.replace(".", "_") for part in kept)
-
-
-class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Serves one `UserCode` from memory, and points its imports of its own files there."""
-
-    def __init__(self, package: str, code: UserCode) -> None:
-        self._package = package
-        self._files = code.files
-        self._folder = _folder_holding(code)
-        scripts = [path for path in code.files if path.endswith(".py") or path == code.main]
-        self._paths = {f"{package}.{_module_name(path)}": path for path in scripts}
-        self._builtins = {**vars(builtins), "__import__": self._import}
-        # For what no import statement names, such as a compiled extension beside the file.
-        if str(self._folder) not in sys.path:
-            sys.path.append(str(self._folder))
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> importlib.machinery.ModuleSpec | None:
-        if not self._holds(name):
-            return None
-        file = self._paths.get(name)
-        spec = importlib.machinery.ModuleSpec(name, self, origin=file and str(self._folder / file))
-        spec.has_location = file is not None
-        if file is None or file.endswith("/__init__.py"):
-            spec.submodule_search_locations = [str(self._folder.joinpath(*name.split(".")[1:]))]
-        return spec
-
-    def exec_module(self, module: ModuleType) -> None:
-        if file := self._paths.get(module.__name__):
-            source, origin = self._files[file], str(self._folder / file)
-            program = compile(source, origin, "exec", dont_inherit=True)
-            # Tracebacks show the text that ran, even if the file is edited meanwhile.
-            lines = importlib.util.decode_source(source).splitlines(keepends=True)
-            linecache.cache[origin] = (len(source), None, lines, origin)
-            vars(module)["__builtins__"] = self._builtins
-            exec(program, vars(module))
-
-    def _holds(self, name: str) -> bool:
-        return any(f"{held}.".startswith(f"{name}.") for held in self._paths)
-
-    def _import(
-        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
-    ) -> ModuleType:
-        top = f"{self._package}.{name.partition('.')[0]}"
-        # A file called `scipy.py` that imports its namesake means the library.
-        is_namesake = (globals or {}).get("__name__") == top and "__path__" not in globals
-        if level or is_namesake or not self._holds(top):
-            return builtins.__import__(name, globals, locals, fromlist, level)
-        module = builtins.__import__(f"{self._package}.{name}", globals, locals, fromlist)
-        return module if fromlist else sys.modules[top]
-
-
-def _folder_holding(code: UserCode) -> Path:
-    """The user's folder if its files are as they were read; else a copy, as on another node."""
-    if _matches(code.folder, code.files):
-        return code.folder
-    copy = cache_root() / "own" / code.digest[:16]
-    if not _matches(copy, code.files):
+    def _load(self) -> None:
+        """Random data that the code makes on loading are the same in every process."""
+        home = self.folder if self.is_installed else self.home
         try:
-            _write(copy, code.files)
-        except OSError:
-            copy = Path(tempfile.mkdtemp())
-            _write(copy, code.files)
-    return copy
+            with (
+                importing_afresh(self.sources) as modules,
+                generators.seeded("loading"),
+                watching() as seen,
+            ):
+                module = importlib.import_module(self.name) if self.is_installed else self._run()
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self.main} failed to load.\n{user_traceback(error)}") from None
+        seen.read |= modules
+        inputs = {path: digest_of(path) for path in seen.inputs([home, self.working])}
+        for path, digest in inputs.items():
+            name = os.path.relpath(path, self.folder)
+            if _MACHINE_CODE.search(name) and _machine_code.setdefault(path, digest) != digest:
+                raise InputError(
+                    f"{self.shown(name)} has been rebuilt, but this Python has the old one loaded: "
+                    "restart it."
+                )
+            if (file := self.data.get(name)) and file.role != "output" and file.digest != digest:
+                raise Edited(self.shown(name))
+        _loaded[self._key] = _Loaded(module, seen, inputs)
+
+    def _run(self) -> ModuleType:
+        package = f"_own_{self.digest[:16]}"
+        serve(package, self.files, self.main, self.home)
+        # With `cache=True`, Numba would miss a change in a file that the function calls.
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(cache_root() / "own" / package)
+        try:
+            return importlib.import_module(f"{package}.{self.name}")
+        finally:
+            config.CACHE_DIR = previous
+
+    def _copy(self) -> Path:
+        copy = cache_root() / "own" / self.digest[:16]
+        if not (
+            holds(copy, self.files) and all(os.access(copy / p, os.X_OK) for p in self.programs)
+        ):
+            try:
+                write_files(copy, self.files, self.programs)
+            except OSError:
+                copy = Path(tempfile.mkdtemp())
+                write_files(copy, self.files, self.programs)
+        return copy
 
 
-def _matches(folder: Path, files: Mapping[str, bytes]) -> bool:
-    try:
-        return all((folder / name).read_bytes() == content for name, content in files.items())
-    except OSError:
-        return False
-
-
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
-            draft.write(content)
-        os.replace(draft.name, folder / name)  # whole or not at all: other workers read it
+def _digest(sources: Mapping[str, bytes], data: Mapping[str, DataFile]) -> str:
+    """Stored identities rely on it: it must never change."""
+    counted = {name: file for name, file in sorted(data.items()) if file.role != "seen"}
+    digest = hashlib.sha256("".join(f.digest for f in counted.values() if not f.travels).encode())
+    hashes = {name: hashlib.sha256(text).digest() for name, text in sources.items()}
+    hashes |= {name: bytes.fromhex(file.digest) for name, file in counted.items() if file.travels}
+    for name in sorted(hashes):
+        digest.update(os.fsencode(name) + b"\0" + hashes[name])
+    return digest.hexdigest()

@@ -1,7 +1,8 @@
 """A user's Numba function behind the C signature, so that a run has no Python in its loop."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -9,9 +10,14 @@ from llvmlite import ir
 from numba import carray, types
 from numba.core.errors import NumbaError
 
+from problems.calling import generators
+from problems.calling.attended import AttendedKernel
+from problems.calling.evaluation import Evaluation
 from problems.errors import InputError
 from problems.jit import OBJECTIVE_SIGNATURE, intrinsic
-from problems.kernel import CallbackKernel, Floats, Kernel
+from problems.kernel import Floats, Kernel
+
+T = TypeVar("T")
 
 _NUMBERS = (types.Float, types.Integer, types.Boolean)
 
@@ -38,43 +44,56 @@ def check_compiles(function: Any, vectorized: bool) -> None:
         )
 
 
-class CompiledKernel(Kernel):
-    """An exception cannot cross C. So a call that raises is handed to a Python callback, which
-    repeats it and keeps the exception."""
+def with_frames(function: Any) -> Callable[[Floats], Any]:
+    """Compiled code leaves no frames in a traceback. Plain Python does, if it fails alike."""
 
-    def __init__(self, function: Any, vectorized: bool) -> None:
-        self._function, self._vectorized = function, vectorized
-        self._rescue = CallbackKernel(self._repeat, vectorized=True)
-        super().__init__(_wrapper(function, vectorized).address, context=self._rescue.address)
-        self.halt = self._rescue.halt
-
-    def evaluate(self, points: Floats) -> Floats:
-        return CallbackKernel(self._function, self._vectorized).evaluate(points)
-
-    def raise_failure(self) -> None:
-        self._rescue.raise_failure()
-
-    def _repeat(self, points: Floats) -> None:
+    def call(x: Floats) -> Any:
         try:
-            self.evaluate(points)
+            return function(x.copy())
         except Exception as compiled_error:
-            # Compiled code leaves no frames. Plain Python does, if it fails the same way.
             try:
-                CallbackKernel(self._function.py_func, self._vectorized).evaluate(points)
+                function.py_func(x)
             except Exception as plain_error:
                 if type(plain_error) is type(compiled_error):
                     raise plain_error from None
             raise
-        raise RuntimeError(f"{self._function.__name__} raised an exception, but not when repeated.")
+
+    return call
+
+
+class CompiledKernel(AttendedKernel):
+    """Attended as any other, until it has proved quick. From then on C calls it directly.
+
+    An exception cannot cross C. So a call that raises there is handed back to Python, which repeats
+    it and keeps the exception.
+    """
+
+    def __init__(self, evaluation: Evaluation, function: Any) -> None:
+        super().__init__(evaluation)
+        self._switch = np.array([self.address, False], np.int64)  # Python's entry; is it bypassed?
+        self.address = _wrapper(function, evaluation.objective.vectorized).address
+        self.context = self._switch.ctypes.data
+
+    def drive(self, work: Callable[[], T]) -> T:
+        return Kernel.drive(self, generators.seeded(self.evaluation.stream)(work))
+
+    def _fill(self, values: Floats, points: Floats) -> None:
+        if self._switch[1]:
+            self.evaluation.objective.rows(points)
+            raise RuntimeError("The objective raised an exception, but not when it was repeated.")
+        super()._fill(values, points)
+
+    def _has_proved_quick(self) -> None:
+        self._switch[1] = not (self._draws or (self.journal and self.journal.ahead))
 
 
 def _emit_call(_typing: Any, address: Any, points: Any, n: Any, d: Any, out: Any) -> Any:
-    """Call the objective at `address`."""
+    """Call the objective at `address`, which needs no context."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        passed = [*arguments[1:], arguments[0]]
+        passed = [*arguments[1:], arguments[1]]
         kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in passed])
-        builder.call(builder.bitcast(arguments[0], kind.as_pointer()), passed)
+        builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), passed)
         return context.get_dummy_value()
 
     return types.void(address, out, types.int64, types.int64, out), generate
@@ -86,20 +105,25 @@ _call: Any = intrinsic(_emit_call)
 @functools.cache
 def _wrapper(function: Any, vectorized: bool) -> Any:
     # Both pass a copy, which the function may overwrite.
-    def on_rows(points: Any, n: int, d: int, out: Any, rescue: Any) -> None:
-        done = False
-        try:
-            values = function(carray(points, (n, d)).copy())
-            if len(values) == n:
-                for i in range(n):
-                    out[i] = values[i]
-                done = True
-        except Exception:
-            done = False
+    def on_rows(points: Any, n: int, d: int, out: Any, context: Any) -> None:
+        switch, done = carray(context, 2, np.int64), False
+        if switch[1]:
+            try:
+                values = function(carray(points, (n, d)).copy())
+                if len(values) == n:
+                    for i in range(n):
+                        out[i] = values[i]
+                    done = True
+            except Exception:
+                done = False
         if not done:
-            _call(rescue, points, n, d, out)
+            _call(switch[0], points, n, d, out)
 
-    def on_points(points: Any, n: int, d: int, out: Any, rescue: Any) -> None:
+    def on_points(points: Any, n: int, d: int, out: Any, context: Any) -> None:
+        switch = carray(context, 2, np.int64)
+        if not switch[1]:
+            _call(switch[0], points, n, d, out)
+            return
         x = np.empty(d)
         for i in range(n):
             for j in range(d):
@@ -107,7 +131,7 @@ def _wrapper(function: Any, vectorized: bool) -> Any:
             try:
                 out[i] = function(x)
             except Exception:
-                _call(rescue, carray(points, (n, d))[i].ctypes, 1, d, out)
+                _call(switch[0], carray(points, (n, d))[i].ctypes, 1, d, out)
                 return
 
     return numba.cfunc(OBJECTIVE_SIGNATURE)(on_rows if vectorized else on_points)

@@ -1,29 +1,48 @@
 """`problem=python`: a function in a user's file or module."""
 
+import contextlib
+import dataclasses
 import inspect
 import math
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numba.extending import is_jitted
 
+from problems.calling import generators
+from problems.calling.attended import AttendedKernel
+from problems.calling.children import Child
+from problems.calling.evaluation import Evaluation, Objective
+from problems.design import Design
 from problems.errors import InputError
-from problems.kernel import CallbackKernel, Kernel
+from problems.function import usual_budget
+from problems.kernel import Floats, Kernel
 from problems.own import bounds as boxes
+from problems.own.calls import Call, Outputs, checked_args
 from problems.own.code import UserCode
 from problems.own.compiled import CompiledKernel, check_compiles
+from problems.own.designs import box_with_choices
+from problems.own.literals import slips
+from problems.own.tracebacks import user_traceback
+from problems.own.workplace import Workplace
 from problems.problem import Problem, Protocol
 from problems.registry import ProblemSet
 
+_MAY_MASK = re.compile(rb"\b(np|numpy)\.ma\b|usemask|netCDF4")
+_PROBED_SHARES = (0.5, 0.5, 0.37, 0.71)  # of the box, where constraints are counted
+
 
 class PythonFunction(Problem):
-    """`function(x)` of `file`: plain, `vectorized` over rows of points, or compiled with Numba.
+    """`function` of `file`: plain, `vectorized` over rows of points, or compiled with Numba.
 
-    Making one loads the file but never calls the function, which may be slow. `files` names data
-    that the function opens when called; what the file reads on loading is noticed without it.
+    Making one loads the file, and calls each function in `constraints` and `equalities` once, to
+    count its values. `files` names data that would not be noticed without it.
     """
 
     is_users_own = True
@@ -37,34 +56,153 @@ class PythonFunction(Problem):
         vectorized: bool = False,
         optimum: float | None = None,
         files: Sequence[str] | str | None = None,
+        args: Any = None,
+        constraints: Sequence[str] | str | None = None,
+        equalities: Sequence[str] | str | None = None,
+        integers: Any = None,
+        choices: Any = None,
+        start: Any = None,
+        maximize: bool = False,
+        epsilon: float | None = None,
+        private_folder: bool = False,
+        time_limit: float | None = None,
+        failures_as_nan: bool = False,
     ) -> None:
         if file is None:
             raise InputError("problem.file must name the Python file or module with the function.")
-        if not isinstance(vectorized, bool):
-            raise InputError(f"problem.vectorized must be true or false, not {vectorized!r}.")
-        if optimum is not None and not (isinstance(optimum, Real) and math.isfinite(optimum)):
-            raise InputError(f"problem.optimum must be a finite number or null, not {optimum!r}.")
+        care = {"private_folder": private_folder, "failures_as_nan": failures_as_nan}
+        _check_keys({"vectorized": vectorized, **care}, optimum, time_limit)
+        if choices is not None and isinstance(bounds, Mapping | None):
+            bounds = box_with_choices(bounds, choices)
         box, shown = _box(bounds, dim)
-        named = files if files and boxes.is_list(files) else [files] if files else []
-        self._code = UserCode.read(file).with_data(Path(str(name)).expanduser() for name in named)
-        self._name = _sole_function(self._code) if function is None else function
-        self._vectorized = vectorized
-        _check(self._code.attribute(self._name), self._name, vectorized)
+        names, dim, args = box.get("names", ()), len(box["lower"]), checked_args(args)
+        g, h = _limit_names(constraints, "constraints"), _limit_names(equalities, "equalities")
+        said = {"integers": integers, "choices": choices, "start": start, "maximize": maximize}
+        design = Design.read(dim, names, inequalities=g, equalities=h, epsilon=epsilon, **said)
+
+        listed = (Path(str(name)).expanduser() for name in _as_list(files))
+        code = self._code = UserCode.read(file).with_data(listed, _texts_in(args))
+        name = _sole_function(code, g + h) if function is None else function
+        call = Call.of_objective(code, name, names, args)
+        others = [Call.of_constraint(code, other, names, call) for other in g + h]
+        self._outputs_at = Outputs(code, call, others, design.integers, vectorized, failures_as_nan)
+        self.vectorized, self._is_private = vectorized, private_folder
+        self._is_compiled = is_jitted(code.attribute(name)) and call.is_bare and not others
+        if self._is_compiled:
+            check_compiles(code.attribute(name), vectorized)
+
+        # These calls gave other results in the first release, whose runs must not pass for them.
+        has_changed = call.variables or any(map(_MAY_MASK.search, code.sources.values()))
         known = None if optimum is None else float(optimum)
         super().__init__(
             suite="python",
-            function=self._name,
+            function=name,
             **box,
             optimum=known,
-            protocol=Protocol(budget=10_000 * len(box["lower"])),
-            revision=f"1-{self._code.digest[:16]}",
+            protocol=Protocol(usual_budget(dim, design)),
+            revision=f"{2 if has_changed else 1}-{code.digest[:16]}",
             options={"bounds": shown, "vectorized": vectorized, "optimum": known},
+            design=design,
         )
+        if others:
+            self._label_constraints(len(g), time_limit)
+        further = {"args": args, "constraints": g, "equalities": h, **care}
+        further["time_limit"] = failures_as_nan and time_limit and float(time_limit)
+        self.options |= self.design.options(self.names) | {k: v for k, v in further.items() if v}
+        self._objective = Objective(
+            self._outputs_at, self.design.outputs, vectorized, time_limit, failures_as_nan
+        )
+        for slip in slips(code.sources):
+            self.doubt(slip)
+
+    @property
+    def files_that_count(self) -> list[str]:
+        return self._code.files_that_count
+
+    @property
+    def origin(self) -> str:
+        """Its file, which tells it from a function of the same name in another."""
+        return self._code.shown(self._code.main)
 
     def kernel(self, seed: int = 0) -> Kernel:
-        function = self._code.attribute(self._name)
-        kind = CompiledKernel if is_jitted(function) else CallbackKernel
-        return kind(function, self._vectorized)
+        function = self._code.attribute(str(self.function))
+        evaluation = Evaluation(self._objective, seed, Workplace(self._code, self._is_private))
+        if self._is_compiled and self._objective.time_limit is None:
+            return CompiledKernel(evaluation, function)
+        return AttendedKernel(evaluation)
+
+    def doubts_about(self, x: Floats, value: float, metrics: Mapping[str, float]) -> list[str]:
+        if math.isfinite(value):
+            return []
+        return [
+            "The objective is not a finite number at a run's best point. Call it there to see why, "
+            "and narrow problem.bounds to where it is defined."
+        ]
+
+    def _label_constraints(self, inequalities: int, time_limit: float | None) -> None:
+        found = self._outputs_at.labels = self._probed_labels(time_limit)
+        g, h = tuple(chain(*found[:inequalities])), tuple(chain(*found[inequalities:]))
+        if twice := [label for label in g + h if (g + h).count(label) > 1]:
+            raise InputError(f"Two constraints are called {twice[0]}: give each its own name.")
+        self.design = dataclasses.replace(self.design, inequalities=g, equalities=h)
+
+    def _probed_labels(self, time_limit: float | None) -> list[list[str]]:
+        """A constraint may be undefined at a point, or may read what the objective has left."""
+        workplace, failure = Workplace(self._code, self._is_private), None
+        points = [self.lower + share * (self.upper - self.lower) for share in _PROBED_SHARES]
+        if self.design.start:
+            points[:2] = [np.array(self.design.start)] * 2
+
+        def labels_at(k: int) -> list[list[str]]:
+            with generators.seeded("probing"), workplace.at_work():
+                return self._outputs_at.labels_at(self.design.snapped(points[k][None])[0], k > 0)
+
+        with contextlib.closing(workplace), contextlib.closing(Child(labels_at)) as child:
+            workplace.prepare()
+            for k in range(len(points)):
+                try:
+                    return child.call(k, time_limit) if time_limit else labels_at(k)
+                except (Exception, SystemExit) as error:
+                    failure = error
+        if isinstance(failure, InputError):
+            raise failure
+        raise InputError(
+            "The constraints fail wherever they were tried. Mend them, or give a problem.start at "
+            f"which they work.\n{user_traceback(failure or RuntimeError())}"
+        )
+
+
+def _check_keys(switches: Mapping[str, Any], optimum: Any, time_limit: Any) -> None:
+    for key, value in switches.items():
+        if not isinstance(value, bool):
+            raise InputError(f"problem.{key} must be true or false, not {value!r}.")
+    if optimum is not None and not (isinstance(optimum, Real) and math.isfinite(optimum)):
+        raise InputError(f"problem.optimum must be a finite number or null, not {optimum!r}.")
+    is_number = isinstance(time_limit, Real) and not isinstance(time_limit, bool)
+    if time_limit is not None and not (is_number and 0 < time_limit < math.inf):
+        raise InputError(f"problem.time_limit must be seconds above 0, or null: {time_limit!r}.")
+
+
+def _as_list(given: Any) -> list[Any]:
+    return list(given) if boxes.is_list(given) else [given] if given else []
+
+
+def _limit_names(given: Any, key: str) -> list[str]:
+    names = _as_list(given)
+    if not all(isinstance(name, str) and name.isidentifier() for name in names):
+        raise InputError(
+            f"With problem=python, problem.{key} names functions in your file, not {given!r}. "
+            "For a <= b or a == b, write a function that returns a - b."
+        )
+    return names
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, list | dict):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(part)
+    elif isinstance(value, str) and value.isprintable():
+        yield value
 
 
 def _box(bounds: Any, dim: int | None) -> tuple[dict[str, Any], list[Any]]:
@@ -96,7 +234,7 @@ def _box(bounds: Any, dim: int | None) -> tuple[dict[str, Any], list[Any]]:
     return box, shown
 
 
-def _sole_function(code: UserCode) -> str:
+def _sole_function(code: UserCode, others: Collection[str]) -> str:
     module = code.load()
     defined = [
         name
@@ -104,6 +242,7 @@ def _sole_function(code: UserCode) -> str:
         if (inspect.isfunction(value) or is_jitted(value))
         and value.__module__ == module.__name__
         and not name.startswith("_")
+        and name not in others
     ]
     if hasattr(module, "objective"):
         return "objective"
@@ -111,21 +250,6 @@ def _sole_function(code: UserCode) -> str:
         listed = ", ".join(defined) or "none of its own"
         raise InputError(f"Give problem.function, the one to minimise. {code.main} has {listed}.")
     return defined[0]
-
-
-def _check(function: Any, name: str, vectorized: bool) -> None:
-    if not callable(function):
-        raise InputError(f"{name} must be a function, but is of type {type(function).__name__}.")
-    try:
-        inspect.signature(function).bind(None)
-    except ValueError:
-        pass  # a function written in C need not tell its signature
-    except TypeError as error:
-        raise InputError(
-            f"{name} must take one argument, the point as an array: {error}."
-        ) from None
-    if is_jitted(function):
-        check_compiles(function, vectorized)
 
 
 PYTHON = ProblemSet(PythonFunction)

@@ -1,10 +1,13 @@
 """Find a user's Python file and the files beside it that it imports, without running any."""
 
 import ast
+import contextlib
 import importlib.machinery
+import importlib.util
+import os
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from problems.errors import InputError, unknown
@@ -58,6 +61,32 @@ def gather(folder: Path, main: Path) -> dict[str, bytes]:
         for parts in _imported(tree, relative.parent.parts):
             waiting += [found for found in _along(folder, parts) if not is_library(found)]
     return sources
+
+
+def imported_from_elsewhere(sources: Mapping[str, bytes]) -> Iterator[tuple[str, set[Path]]]:
+    """The user's top-level modules that `sources` import from other folders, with their files."""
+    beside = {Path(name).parts[0].removesuffix(".py") for name in sources}
+    wanted: set[tuple[str, ...]] = set()
+    for name, source in sources.items():
+        with contextlib.suppress(SyntaxError, ValueError):
+            wanted.update(_imported(ast.parse(source), Path(name).parent.parts))
+    for parts in wanted:
+        if not parts or parts[0] in beside or parts[0] in sys.stdlib_module_names:
+            continue
+        for folder in _folders_with(parts[0]):
+            for path in _along(folder, parts):
+                yield parts[0], {folder / name for name in gather(folder, path)}
+
+
+def _folders_with(module: str) -> list[Path]:
+    """Where Python would find it, unless it is a library."""
+    try:
+        spec = importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        return []
+    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+    paths = [Path(os.path.abspath(place)) for place in places if place]
+    return [path.parent for path in paths if not is_library(path.resolve())]
 
 
 def _imported(tree: ast.AST, package: tuple[str, ...]) -> Iterator[tuple[str, ...]]:

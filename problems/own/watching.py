@@ -1,99 +1,137 @@
-"""See which data files a user's code reads, so that editing one changes a run's identity."""
+"""See which files a user's code opens, loads and runs, through Python's audit events."""
 
-import ast
 import contextlib
 import functools
 import importlib.util
 import os
 import re
+import shutil
 import sys
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from types import FrameType
 from typing import Any
+from urllib.parse import unquote
 
-from problems.jit import cache_root
+from problems.digests import cache_root
 from problems.own.sources import is_library
 
-_opened: dict[int, list[tuple[Any, ...]]] = {}  # by thread, while it is watched
-_READER = re.compile(r"open|load|loadtxt|loadmat|genfromtxt|fromfile|read_\w+")
-_WRITER = re.compile(r"write_\w+|save\w*|to_\w+|tofile|dump")
-_WRITING_MODE = re.compile(r"[bt]?(?:[wax][bt+]*|r[bt]?\+[bt]?)")
+_SYSTEM = re.compile(r"/(bin|dev|etc|lib\w*|proc|run|sbin|sys|usr|var/(cache|lib)|System|Library)/")
+_WORD = re.compile(r"""[^\s'"<>|;&=(),`]+""")
+# For each event, the argument that has a file's name or a command.
+_NAMING = {"ctypes.dlopen": 0, "sqlite3.connect": 0}
+_RUNNING = {"subprocess.Popen": 1, "os.system": 0, "os.posix_spawn": 1}
+
+
+@dataclass
+class Seen:
+    """Absolute paths. Python opened those `read`; those `used` went to a library or a program."""
+
+    read: set[Path] = field(default_factory=set)
+    used: set[Path] = field(default_factory=set)
+    written: set[Path] = field(default_factory=set)
+    appended: set[Path] = field(default_factory=set)  # of those written
+    by_imports: set[Path] = field(default_factory=set)  # read while a library was being imported
+
+    def inputs(self, folders: Sequence[Path]) -> set[Path]:
+        """A log that the code appends to, or a library's settings, are none."""
+        settings = {path for path in self.by_imports if not _is_within(path, folders)}
+        return {p for p in (self.read | self.used) - self.written - settings if is_data(p, folders)}
+
+
+_watched: dict[int, list[Seen]] = {}  # by thread
 
 
 @contextlib.contextmanager
-def files_read(folders: Sequence[Path]) -> Iterator[set[Path]]:
-    """Yields a set that, afterwards, holds the files under `folders` read and not written.
-
-    A log that the code appends to, or a library's settings, must not make every run a new one.
-    """
+def watching() -> Iterator[Seen]:
+    """Yields what this thread touches meanwhile."""
     _install()
-    found: set[Path] = set()
-    events = _opened[threading.get_ident()] = []
+    stack = _watched.setdefault(threading.get_ident(), [])
+    stack.append(Seen())
     try:
-        yield found
+        yield stack[-1]
     finally:
-        del _opened[threading.get_ident()]
-    written: set[Path] = set()
-    for name, _, flags in events:
-        (written if flags & (os.O_WRONLY | os.O_RDWR) else found).add(_source_of(name))
-    found -= written | {path for path in found if not _is_data(path, folders)}
+        stack.pop()
 
 
-def files_named(sources: Mapping[str, bytes], folders: Sequence[Path]) -> set[Path]:
-    """The files under `folders` that calls such as `np.loadtxt(HERE / "a.csv")` read by name,
-    unless another call writes them."""
-    read: set[str] = set()
-    written: set[str] = set()
-    for source in (text for name, text in sources.items() if name.endswith(".py")):
-        with contextlib.suppress(SyntaxError, ValueError):
-            for called, texts in _calls(ast.parse(source)):
-                opens_to_write = called == "open" and any(map(_WRITING_MODE.fullmatch, texts))
-                if opens_to_write or _WRITER.fullmatch(called):
-                    written.update(texts, ["/".join(texts)])
-                else:
-                    read.update(texts, ["/".join(texts)])
-    paths = (Path(os.path.abspath(folder / name)) for folder in folders for name in read - written)
-    return {path for path in paths if _is_data(path, folders)}
+def words(command: str) -> list[str]:
+    """The parts of a command line or a script that could each name a file."""
+    return _WORD.findall(command)
 
 
-def _calls(tree: ast.AST) -> Iterator[tuple[str, list[str]]]:
-    """Each call that reads or writes, with the texts in it and in the variables that it uses."""
-    assigned = {
-        target.id: node.value
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Assign)
-        for target in node.targets
-        if isinstance(target, ast.Name)
-    }
+def file_of(address: str) -> str:
+    """The path in an address such as `file:a.db?mode=ro` or `sqlite:///a.db`."""
+    found = re.fullmatch(r"(?:file:(?://)?|\w+:///)([^?]*).*", address)
+    return unquote(found[1]) if found else address
 
-    def texts(node: ast.AST, depth: int) -> list[str]:
-        if isinstance(node, ast.Constant):
-            return [node.value] if isinstance(node.value, str) else []
-        if isinstance(node, ast.Name):
-            return texts(assigned[node.id], depth - 1) if depth and node.id in assigned else []
-        return [text for child in ast.iter_child_nodes(node) for text in texts(child, depth)]
 
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call):
-            called = getattr(node.func, "attr", getattr(node.func, "id", ""))
-            if _READER.fullmatch(called) or _WRITER.fullmatch(called):
-                is_method = isinstance(node.func, ast.Attribute)
-                places = [node.func] * is_method + node.args[:1]
-                modes = node.args[1:2] + [k.value for k in node.keywords if k.arg == "mode"]
-                places += modes if called == "open" else []
-                yield called, [text for place in places for text in texts(place, 2)]
+def is_data(path: Path, folders: Sequence[Path]) -> bool:
+    """Whether `path` is a file of the user's: not hidden, and not the system's or a library's."""
+    if not os.path.isfile(path) or is_library(path) or path.is_relative_to(cache_root()):
+        return False
+    if path.name.startswith("mlflow.db") or (is_systems(path) and not _is_within(path, folders)):
+        return False
+    routes = (Path(os.path.relpath(path, folder)).parts for folder in folders)
+    return any(all(part == ".." or not part.startswith(".") for part in r) for r in routes)
+
+
+def is_systems(path: Path) -> bool:
+    return bool(_SYSTEM.match(str(path)))
+
+
+def _is_within(path: Path, folders: Sequence[Path]) -> bool:
+    return any(path.is_relative_to(folder) for folder in folders if folder != folder.parent)
 
 
 @functools.cache
 def _install() -> None:
-    def note(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and (events := _opened.get(threading.get_ident())) is not None:
-            name, *rest = arguments
-            if not isinstance(name, int):
-                events.append((os.path.abspath(os.fsdecode(name)), *rest))
+    events = {"open", *_NAMING, *_RUNNING}
 
-    sys.addaudithook(note)
+    def hear(event: str, arguments: tuple[Any, ...]) -> None:
+        if event in events and (stack := _watched.get(threading.get_ident())):
+            with contextlib.suppress(TypeError, ValueError, OSError):  # such as a descriptor
+                _note(stack[-1], event, arguments)
+
+    sys.addaudithook(hear)
+
+
+def _note(seen: Seen, event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "open":
+        path = _source_of(os.path.abspath(os.fsdecode(arguments[0])))
+        (seen.written if arguments[2] & (os.O_WRONLY | os.O_RDWR) else seen.read).add(path)
+        if arguments[2] & os.O_APPEND:
+            seen.appended.add(path)
+        names = [str(path)]
+    elif event in _NAMING:
+        names = [file_of(os.fsdecode(arguments[_NAMING[event]]))]
+    else:
+        command = arguments[_RUNNING[event]]
+        given = command if isinstance(command, list | tuple) else [command]
+        parts = [os.fsdecode(part) for part in given]
+        names = [*parts, *words(" ".join(parts))]
+        names += [shutil.which(name) or name for name in words(" ".join(parts))[:3]]
+        if event == "subprocess.Popen" and arguments[2]:
+            names = [os.path.join(os.fsdecode(arguments[2]), name) for name in names]
+    paths = {Path(os.path.abspath(name)) for name in names}
+    if event != "open":
+        seen.used |= paths
+    if _is_importing_library(sys._getframe()):
+        seen.by_imports |= paths
+
+
+def _is_importing_library(frame: FrameType | None) -> bool:
+    while frame and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    if frame is None or frame.f_globals.get("__name__") == "__main__":
+        return False
+    return _is_library_file(frame.f_code.co_filename)
+
+
+@functools.cache
+def _is_library_file(name: str) -> bool:
+    return is_library(Path(name).resolve())
 
 
 def _source_of(name: str) -> Path:
@@ -101,10 +139,3 @@ def _source_of(name: str) -> Path:
     with contextlib.suppress(ValueError):
         name = importlib.util.source_from_cache(name)
     return Path(name)
-
-
-def _is_data(path: Path, folders: Sequence[Path]) -> bool:
-    if not os.path.isfile(path) or is_library(path) or path.is_relative_to(cache_root()):
-        return False
-    within = [path.relative_to(f) for f in folders if f != f.parent and path.is_relative_to(f)]
-    return any(not any(part.startswith(".") for part in name.parts) for name in within)

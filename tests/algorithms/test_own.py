@@ -31,7 +31,7 @@ def test_examples_keep_the_contract(file):
 @pytest.mark.parametrize(
     ("loop", "broken"),
     [
-        ("evaluate(np.random.uniform(lower, upper))", "same_bits"),
+        ("evaluate(np.random.default_rng().uniform(lower, upper))", "same_bits"),
         ("evaluate(lower + (upper - lower) * (evaluate.evaluations % 99 / 99))", "another_seed"),
         ("evaluate(rng.uniform(-5, 5, len(lower)))", "lopsided"),
         ("evaluate(rng.uniform(lower, upper)); lower[2]", "one_and_two"),

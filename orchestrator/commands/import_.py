@@ -1,108 +1,103 @@
-"""`python -m orchestrator import`: runs from a table or a CEC result folder, into a store."""
+"""`python -m orchestrator import`: runs from a table, a folder of results or another store."""
 
-import re
+import glob
 import sys
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from orchestrator import load_runs
 from orchestrator.config.options import experiment_name, parse_options
-from orchestrator.exchange import csv_file
-from orchestrator.exchange.naming import built_in, doubts, with_options, with_our_names
-from orchestrator.exchange.records import each_once, new_records
-from orchestrator.exchange.run import Run
-from orchestrator.tracking import store_records
-from orchestrator.tracking.frames import open_existing
+from orchestrator.exchange.measures import with_errors
+from orchestrator.exchange.records import new_records
+from orchestrator.exchange.request import KEYS, Request
+from orchestrator.exchange.run import Run, grouped
+from orchestrator.exchange.sources import read_source
+from orchestrator.tracking import is_store, merge_store, store_records
 from orchestrator.tracking.location import Location, locate
+from orchestrator.tracking.opening import open_existing
 from orchestrator.tracking.record import RunRecord
 from problems import InputError
-from problems.table import read_table
+from problems.errors import warn
 
 USAGE = """\
 Add runs from elsewhere to a store, so that reports compare them with yours.
 
   python -m orchestrator import file=runs.csv
-  python -m orchestrator import file=jso_results problem=cec2017
+  python -m orchestrator import file=jso_results.zip problem=cec2017
+  python -m orchestrator import file=log.csv 'columns={algo:name,error:gap}' 'where=size==10'
 
-  file          a table (CSV, TSV, text, xlsx) with the columns algo, function, and error or
-                best_f; optional: problem, dim, seed, budget, evaluations, curve.
-                Or a folder of <algo>_<function>_<D>.txt files in the CEC competitions' format
+  file          a table (CSV, TSV, text, xlsx); a CEC, IOHprofiler or COCO folder, or a zip of
+                one; or other SQLite stores, which are merged whole: part3.db or 'part*.db'
   experiment    where the runs go (the problem's name)
-  algo, problem, dim, budget
+  algo, problem, function, dim, budget
                 for all the runs, where the file does not say
+  columns       which column is which, where the names do not tell; {ignore:[a,b]} leaves some out
+  where         a condition that chooses rows
+  missing=skip  leave out the rows without a result
+  holds         error or best_f: what the file's numbers are
+  maximize=true higher values of f are better
+  numbering     cec2024 if CEC2017's functions are numbered 1 to 29, cec2017 if 1 and 3 to 30
   sheet, delimiter, decimal, encoding
                 for a file that is unclear
   tracking.uri  the store
 """
 
-_NAMES, _COUNTS = ("algo", "problem"), ("dim", "budget")
-_FORMAT = ("sheet", "delimiter", "decimal", "encoding")
-_OPTIONS = dict.fromkeys(("file", "experiment", "tracking.uri", *_NAMES, *_COUNTS, *_FORMAT))
+_OPTIONS = dict.fromkeys(("file", "experiment", "tracking.uri", *KEYS))
 
 
 def main(arguments: list[str]) -> int:
-    options = _checked(parse_options(arguments, _OPTIONS, USAGE))
-    location = locate(options["tracking.uri"])
-    notes: list[str] = []
-    by_experiment = defaultdict(list)
-    for run in _read(options, notes):
-        problem = run.problem.partition(" (")[0]  # without the label of a variant
-        by_experiment[experiment_name(options["experiment"] or problem)].append(run)
+    options = _options(arguments)
+    request = Request(**{key: options[key] for key in KEYS if options[key] is not None})
+    if not (isinstance(options["file"], str) and options["file"]):
+        raise InputError("Name one file or folder to import, as in file=runs.csv.")
+    path, location = Path(options["file"]).expanduser(), locate(options["tracking.uri"])
+    experiment = None if options["experiment"] is None else experiment_name(options["experiment"])
+    parts = [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))]
+    if parts and all(part.is_file() and is_store(part) for part in parts):
+        request.refuse("a store, which is merged whole")
+        for part in parts:
+            for name, counts in merge_store(part, location.uri, experiment).items():
+                _tell(name, *counts)
+        return 0
+    runs = read_source(path, request, experiment)
+    by_experiment = grouped(runs, lambda run: experiment or run.suite)
     # Every run is checked, against the store too, before the first is written.
-    records = {name: _lacking(name, runs, location) for name, runs in by_experiment.items()}
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
-    for name, runs in by_experiment.items():
-        added = _store(records[name], location)
-        held = f"; it had the other {len(runs) - added:,} already" if added < len(runs) else ""
-        print(f"Added {added:,} of {len(runs):,} runs to the experiment {name}{held}.")
+    records = {n: _lacking(experiment_name(n), own, location) for n, own in by_experiment.items()}
+    for name, own in by_experiment.items():
+        _tell(name, _store(records[name], location), len(own))
+    _warn_of(runs)
     return 0
 
 
-def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    if not (isinstance(options["file"], str) and options["file"]):
-        raise InputError("Name one file or folder to import, as in file=runs.csv.")
-    for key in _COUNTS:
-        if (count := options[key]) is not None:
-            if type(count) not in (int, float) or not 1 <= count < 2**53 or count != int(count):
-                raise InputError(f"{key} must be a whole number from 1, not {count!r}.")
-            options[key] = int(count)
-    for key in _NAMES:
-        if (name := options[key]) is not None:
-            if isinstance(name, list | dict) or not str(name).strip():
-                raise InputError(f"{key} must be one name, not {name!r}.")
-            options[key] = str(name).strip()
+def _options(arguments: list[str]) -> dict[str, Any]:
+    """A condition stays as it was typed: Hydra's grammar would stop at its signs."""
+    conditions = [argument for argument in arguments if argument.startswith("where=")]
+    options = parse_options([a for a in arguments if a not in conditions], _OPTIONS, USAGE)
+    for argument in conditions:
+        text = argument.removeprefix("where=")
+        is_quoted = len(text) > 1 and text[0] == text[-1] in "'\"" and text[0] not in text[1:-1]
+        text = text[1:-1] if is_quoted else text
+        options["where"] = f"({options['where']}) and ({text})" if options["where"] else text
+    # The shell makes two arguments of columns={a:x,b:y} without quotes.
+    pairs = [a.removeprefix("columns=") for a in arguments if a.startswith("columns=")]
+    if pairs and all(":" in pair and "{" not in pair for pair in pairs):
+        options["columns"] = dict(pair.split(":", 1) for pair in pairs)
     return options
 
 
-def _read(options: dict[str, Any], notes: list[str]) -> list[Run]:
-    path = Path(options["file"]).expanduser()
-    reading = {key: options[key] for key in _FORMAT}
-    hints = [str(options["experiment"])]
-    if path.is_dir():
-        from orchestrator.exchange.cec_folder import read_folder
+def _tell(experiment: str, added: int, total: int) -> None:
+    held = f"; it had the other {total - added:,} already" if added < total else ""
+    print(f"Added {added:,} of {total:,} runs to the experiment {experiment}{held}.")
 
-        runs, unnamed = read_folder(path, options["budget"], notes, **reading), "cec"
-        hints += re.findall(r"cec\W?_?20\d\d", path.resolve().name, re.IGNORECASE)
-    else:
-        table = read_table(path, **reading, expected=["function"])
-        runs, unnamed = csv_file.read_runs(table, options["algo"]), "imported"
-        notes += table.notes
-        if unused := csv_file.unused_headers(table):
-            notes.append(f"{path}: these columns are not used: {', '.join(unused)}.")
-    runs = with_options(runs, **{key: options[key] for key in (*_NAMES, *_COUNTS)})
-    problem = next(filter(None, map(built_in, hints)), unnamed)
-    if not all(run.problem for run in runs):
-        notes.append(
-            f"{path} names no problem set, so its runs are filed under '{problem}'. If that is "
-            "wrong, give problem=: a report compares runs only within one set."
-        )
-    once = each_once(with_our_names(runs, problem))
-    if len(once) < len(runs):
-        notes.append(f"{path}: rows that repeat a run count once: {len(runs) - len(once):,}.")
-    notes += doubts(once)
-    return once
+
+def _warn_of(runs: list[Run]) -> None:
+    """The doubts that the runs carry, and those that a report will find in them."""
+    from orchestrator.analysis.doubts import doubts
+    from orchestrator.exchange.stored import as_frame
+
+    carried = dict.fromkeys(doubt for run in runs for doubt in run.doubts)
+    for text in (*carried, *doubts(as_frame(runs))):
+        warn(text)
 
 
 def _lacking(experiment: str, runs: list[Run], location: Location) -> list[RunRecord]:
@@ -111,8 +106,9 @@ def _lacking(experiment: str, runs: list[Run], location: Location) -> list[RunRe
     from orchestrator.exchange.stored import as_runs, with_variants_named
 
     frame = load_runs(experiment, location.uri)
-    imported = as_runs(frame[frame["source"] == "import"])
-    return new_records(experiment, runs, imported, as_runs(with_variants_named(frame)))
+    imported = with_errors(as_runs(frame[frame["source"] == "import"]))
+    exported = with_errors(as_runs(with_variants_named(frame)))
+    return new_records(experiment, runs, imported, exported)
 
 
 def _store(records: list[RunRecord], location: Location) -> int:

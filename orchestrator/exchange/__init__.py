@@ -1,1 +1,1 @@
-"""Results in and out: between a store's runs and CSV files or the CEC competitions' folders."""
+"""Results in and out: between a store's runs and tables, or CEC, IOHprofiler and COCO folders."""

@@ -1,21 +1,26 @@
-"""Runs as a table with a row each."""
+"""Our own table of runs, with a row each: how its cells are written, and read back."""
 
+import contextlib
 import csv
 import io
+import json
 import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from orchestrator.exchange.run import Curve, Run
-from problems import InputError
 from problems.table import Table
 
 COLUMNS = ("algo", "problem", "function", "dim", "seed", "budget", "best_f", "error", "evaluations")
 
-_SYNONYMS = {"algo": "algorithm", "dim": "dimension"}
-_SMALLEST = {"dim": 1, "seed": 0, "budget": 1, "evaluations": 0}
+_WHERE_NEEDED = ("instance", "violation", "maximize", "doubts")
+_SMALLEST = {"dim": 1, "seed": 0, "budget": 1, "evaluations": 0, "generation": 0, "instance": 0}
 _LARGEST_EXACT = 2**53
+_SWITCH = {
+    **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True),
+    **dict.fromkeys(("false", "no", "n", "f", "0", "0.0"), False),
+}
 # A spreadsheet would run a cell that starts with one of the first four, and the table reader take
 # a row that starts with one of the others for a comment. An apostrophe in front prevents both.
 _GUARDED = tuple("=+-@#%!;/'")
@@ -23,11 +28,16 @@ _GUARDED = tuple("=+-@#%!;/'")
 
 def csv_bytes(runs: Sequence[Run], **further: Sequence[str]) -> bytes:
     """The file for `runs`, with any `further` columns. Each number has all its digits."""
+    columns: dict[str, Sequence[Any]] = {}
+    for name in (*COLUMNS, *_WHERE_NEEDED):
+        cells = [getattr(run, name) for run in runs]
+        if name in COLUMNS or any(cells) or (name == "violation" and 0 in cells):
+            columns[name] = cells
+    columns |= further
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*COLUMNS, *further])
-    for run, *others in zip(runs, *further.values(), strict=True):
-        writer.writerow(map(_guarded, [*(getattr(run, name) for name in COLUMNS), *others]))
+    writer.writerow(columns)
+    writer.writerows(zip(*(map(_written, cells) for cells in columns.values()), strict=True))
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
 
@@ -36,68 +46,45 @@ def curve_text(run: Run) -> str:
     return " ".join(f"{step}:{value!r}" for step, value in run.curve or ())
 
 
-def read_runs(table: Table, algo: str | None = None) -> list[Run]:
-    """The table's rows; `algo` stands in for a column. The first bad cell is an error."""
-    found = {name: _find(table, name) for name in (*COLUMNS, "curve")}
-    found["function"] = table.column("function")
-    if found["algo"] is None and algo is None:
-        raise _lacks(table, "column algo", "Add one, or name the algorithm with algo=.")
-    outcomes = [index for name in ("error", "best_f") if (index := found[name]) is not None]
-    if not outcomes:
-        raise _lacks(table, "column error or best_f", "Give the final values one of these names.")
-    columns = {name: _column(table, name, j) for name, j in found.items() if j is not None}
-    columns.setdefault("algo", [algo] * len(table))
-    runs = []
-    for row, cells in enumerate(zip(*columns.values(), strict=True)):
-        place = f"{table.name}, line {table.lines[row]}"
-        run = Run(**dict(zip(columns, cells, strict=True)), place=place)
-        if math.isnan(run.value):
-            raise table.error(row, outcomes[0], "the run has no value. Fill it, or delete the row.")
-        if run.curve and run.curve[-1][1] != run.value:
-            fault = f"the curve must end at the run's final value, {run.value!r}."
-            raise table.error(row, table.column("curve"), fault)
-        runs.append(run)
-    return runs
+def is_export(table: Table) -> bool:
+    """Whether `export` wrote the table, so that each row is known to be a run."""
+    return tuple(table.headers[: len(COLUMNS)]) == COLUMNS
 
 
-def unused_headers(table: Table) -> list[str]:
-    used = {_find(table, name) for name in (*COLUMNS, "curve")}
-    return [header for index, header in enumerate(table.headers) if index not in used]
-
-
-def names(table: Table, index: int) -> list[str]:
-    """A column of text, without the apostrophes that guarded it."""
+def read_column(table: Table, role: str, index: int) -> list[Any]:
+    """The cells of a column that holds `role`. The first bad one is an error."""
+    if role in _SMALLEST:
+        return _counts(table, role, index)
+    if role in ("error", "best_f", "value", "violation"):
+        values = table.numbers(index, optional=True, infinite=True).tolist()
+        return [None if math.isnan(value) else value for value in values]
     texts = table.texts(index)
+    if role == "curve":
+        return [_curve(table, row, index, text) for row, text in enumerate(texts)]
+    if role == "doubts":
+        return list(map(_doubts, texts))
+    if role in ("maximize", "feasible"):
+        if odd := [text for text in texts if text and text.casefold() not in _SWITCH]:
+            raise table.error(texts.index(odd[0]), index, f"write true or false, not {odd[0]}.")
+        return [_SWITCH.get(text.casefold()) for text in texts]
+    if "" in texts and (role in ("algo", "function") or (role == "problem" and any(texts))):
+        raise table.error(texts.index(""), index, f"the cell is empty. Name the {role}.")
     return [t[1:] if t.startswith("'") and t[1:].startswith(_GUARDED) else t for t in texts]
 
 
-def _guarded(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_GUARDED) else cell
+def _written(cell: object) -> object:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(_GUARDED) else cell
+    if isinstance(cell, tuple):
+        return json.dumps(cell, ensure_ascii=False) if cell else ""
+    return str(cell).lower() if isinstance(cell, bool) else cell
 
 
-def _find(table: Table, name: str) -> int | None:
-    index = table.find(name)
-    return table.find(_SYNONYMS.get(name, name)) if index is None else index
-
-
-def _lacks(table: Table, what: str, cure: str) -> InputError:
-    return InputError(f"{table.name} has no {what}, only {', '.join(table.headers)}. {cure}")
-
-
-def _column(table: Table, name: str, index: int) -> list[Any]:
-    if name in _SMALLEST:
-        return _counts(table, name, index)
-    if name == "curve":
-        return [_curve(table, row, index, text) for row, text in enumerate(table.texts(index))]
-    if name in ("error", "best_f"):
-        values = table.numbers(index, optional=True, infinite=True).tolist()
-        if -math.inf in values:
-            raise table.error(values.index(-math.inf), index, "minus infinity is no result.")
-        return [None if math.isnan(value) else value for value in values]
-    texts = names(table, index)
-    if "" in texts and (name != "problem" or any(texts)):
-        raise table.error(texts.index(""), index, f"the cell is empty. Name the {name}.")
-    return texts
+def _doubts(text: str) -> tuple[str, ...]:
+    if text.startswith("["):
+        with contextlib.suppress(ValueError, RecursionError):
+            return tuple(map(str, json.loads(text)))
+    return (text,) if text else ()
 
 
 def _counts(table: Table, name: str, index: int) -> list[int | None]:
@@ -122,6 +109,6 @@ def _curve(table: Table, row: int, index: int, text: str) -> Curve | None:
         curve = tuple((int(step), float(value)) for step, value in pairs)
     except ValueError:
         raise table.error(row, index, "write the curve as in 100:5.2 200:0.7.") from None
-    if not all(0 <= a[0] < b[0] < _LARGEST_EXACT and a[1] >= b[1] for a, b in pairwise(curve)):
-        raise table.error(row, index, "a curve's evaluations must rise, and its values never.")
+    if not all(0 <= a[0] < b[0] < _LARGEST_EXACT for a, b in pairwise(curve)):
+        raise table.error(row, index, "a curve's evaluations must rise.")
     return curve or None

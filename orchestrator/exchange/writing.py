@@ -1,10 +1,57 @@
-"""Writes an export's files without losing any of the user's."""
+"""Names an export's files, and writes them without losing any of the user's."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from orchestrator.exchange.run import Run, grouped
 from problems import InputError
+
+_LONGEST_STEM = 150  # in bytes
+_INSTANCE = re.compile(r" \(instance=\d+\)|instance=\d+, |, instance=\d+")
+
+
+@dataclass
+class Export:
+    """A folder's files by name, and each run with the name of the file that has its curve."""
+
+    texts: dict[str, str] = field(default_factory=dict)
+    listed: list[tuple[Run, str]] = field(default_factory=list)
+
+    def add(self, name: str, text: str, runs: Sequence[Run] = ()) -> None:
+        self.texts[name] = self.texts.get(name, "") + text
+        self.listed += ((run, name) for run in runs)
+
+
+def stems(runs: Sequence[Run], pool_instances: bool = False) -> Callable[[Run], str]:
+    """Gives each run the name of its variant in file names. Only what differs is named."""
+
+    def problem(run: Run) -> str:
+        is_pooled = pool_instances and run.instance is not None
+        return _INSTANCE.sub("", run.problem) if is_pooled else run.problem
+
+    by_function = grouped(runs, lambda run: (problem(run), run.function, run.dim))
+    several_problems = len({key[0] for key in by_function}) > 1
+    several_budgets = any(len({run.budget for run in own}) > 1 for own in by_function.values())
+    taken: dict[tuple[str, ...], str] = {}
+    return lambda run: unique(
+        (run.algo, problem(run) * several_problems, f"budget={run.budget}" * several_budgets), taken
+    )
+
+
+def unique(parts: tuple[str, ...], taken: dict[tuple[str, ...], str]) -> str:
+    """A safe name that no other `parts` have, also where a disk ignores letter case."""
+    if parts not in taken:
+        safe = re.sub(r"[^\w.=+]+", "-", " ".join(parts)).strip("-.") or "unnamed"
+        name = safe = safe.encode()[:_LONGEST_STEM].decode(errors="ignore")
+        used = {other.casefold().replace("_", "-") for other in taken.values()}
+        for number in range(2, len(used) + 2):
+            if name.casefold().replace("_", "-") in used:
+                name = f"{safe}-{number}"
+        taken[parts] = name
+    return taken[parts]
 
 
 def write_files(files: Mapping[Path, bytes], overwrite: bool) -> None:

@@ -31,7 +31,8 @@ def find_end(rows: list[Row], start: Start) -> int:
     """How many of a table's last `rows` are data. A mistyped last row must stay, to be named."""
     end = len(rows)
     for i in range(len(rows) - 1, 0, -1):
-        if _is_data(rows[i], start):
+        # Under a name that spans several rows, each has a label such as Mean, which recurs.
+        if _is_data(rows[i], start) or (start.keys and _recurs(rows, i)):
             break
         if _opens_footer(rows[i], rows[i - 1], start.numeric, alone=i == len(rows) - 1):
             end = i
@@ -40,6 +41,11 @@ def find_end(rows: list[Row], start: Start) -> int:
 
 def _lead(row: Row) -> tuple[int, str]:
     return next((j, as_text(cell)) for j, cell in enumerate(row.cells) if cell != "")
+
+
+def _recurs(rows: list[Row], i: int) -> bool:
+    lead = _lead(rows[i])
+    return lead[0] > 0 and any(lead[1] in row.cells[lead[0] : lead[0] + 1] for row in rows[:i])
 
 
 def _is_data(row: Row, start: Start) -> bool:

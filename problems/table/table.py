@@ -62,12 +62,12 @@ class Table:
         part._columns = [replace(column, cells=column.cells[chosen]) for column in self._columns]
         return part
 
-    def trimmed(self, index: int, ending: re.Pattern[str]) -> "Table":
-        """The table with that pattern cut from one column's texts."""
+    def edited(self, index: int, change: Callable[[list[Cell]], list[Cell]]) -> "Table":
+        """The table with one column's cells changed."""
         column, part = self._columns[index], copy.copy(self)
-        cells = [ending.sub("", c) if isinstance(c, str) else c for c in column.cells.tolist()]
+        cells = np.array(change(column.cells.tolist()), dtype=object)
         part._columns = list(self._columns)
-        part._columns[index] = replace(column, cells=np.array(cells, dtype=object))
+        part._columns[index] = replace(column, cells=cells)
         return part
 
     def find(self, name: str) -> int | None:

@@ -7,7 +7,9 @@ HEADER = "algo,problem,function,dim,seed,budget,best_f,error,evaluations\n"
 
 def test_the_file_has_the_documented_columns(store, call, project):
     store({"error": 0.25}, {"seed": 1, "failure": "It broke."})
-    assert call("export", "out=new/runs.csv").stdout == "Wrote 1 run to new/runs.csv.\n"
+    said = call("export", "out=new/runs.csv")
+    assert said.stdout == "Wrote 1 run to new/runs.csv.\n"
+    assert "Warning: The export lacks 1 failed run of de" in said.stderr
     written = (project.folder / "new/runs.csv").read_text()
     assert written == HEADER + "de,cec2017,5,10,0,1000,500.25,0.25,1000\n"
 

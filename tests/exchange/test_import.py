@@ -9,6 +9,7 @@ from orchestrator.analysis import prepare
 COMPETITION = Path(__file__).resolve().parents[3] / "shared/data/jso_cec2017_d10"
 HEADER = "algo,problem,function,dim,seed,budget,best_f,error,evaluations\n"
 GOOD = "de,cec2017,1,10,0,1000,101.5,1.5,1000\n"
+CASES = Path(__file__).parent / "cases"
 FALLING = [[14.5 - row, 28 - 2 * row] for row in range(14)]
 
 
@@ -71,10 +72,15 @@ def test_samples_without_seeds_share_no_run_across_experiments(imported, project
     assert sorted(project.runs()["error"]) == [0, 0, 1, 2]
 
 
-def test_errors_that_are_called_best_f_draw_a_warning(imported):
-    assert "below the optimum of 500" in imported(
-        "algo,function,best_f\nde,5,3\n", "problem=cec2017"
+def test_errors_that_are_called_best_f_draw_a_warning(imported, project):
+    said = imported("algo,function,best_f\nde,5,3\n", "problem=cec2017")
+    assert "Warning: " in said
+    assert "holds=error" in said
+    said = imported(
+        "algo,function,best_f\nde,5,3\n", "problem=cec2017", "holds=error", "experiment=b"
     )
+    assert "Warning" not in said
+    assert sorted(project.runs()["error"]) == [-497, 3]
 
 
 @pytest.mark.parametrize(
@@ -109,7 +115,7 @@ def test_a_bad_cell_is_named_and_nothing_imported(column, cell, cause, line, imp
         ("algo,function,error\nde,1,2\nde,1,\n", [], "line 3, column 3 (error): the run has no"),
         ("algo,function,mean\nde,1,2\n", [], "no column error or best_f"),
         ("function,error\n1,2\n", [], "no column algo"),
-        ("algo,funtion,error\nde,1,2\n", [], "Did you mean funtion"),
+        ("algo,funtion,error\nde,1,2\n", [], "columns={function:NAME}"),
         (HEADER + GOOD + GOOD.replace("1.5", "2.5"), [], "line 3, column seed"),
         (HEADER + GOOD + "jso" + GOOD[2:], ["algo=x"], "would replace the file's own: de, jso"),
         (HEADER + GOOD, ["dim=30"], "would replace the file's own: 10"),
@@ -144,7 +150,8 @@ def test_a_cec_folder_gives_a_curve_for_each_run(rows, call, project):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (matrix(FALLING[:11]), "has 11 rows of 2 numbers"),
+        (matrix(FALLING[:11]), "has 11 numbers for each run"),
+        (matrix(FALLING[:13]), "has 13 rows of 2 numbers"),
         (matrix(FALLING).replace("14.5", "oops"), "line 1, column 1"),
         (matrix(FALLING).replace(" 20", " oops"), "line 5, column 2: 'oops' is not a number"),
         (matrix(FALLING).replace(" 20", " 99"), "line 5, column 2: the best error so far cannot"),
@@ -180,3 +187,34 @@ def test_the_competitions_own_files_come_back_as_they_were(call, project):
         return sorted(zip(*(map(float, line.split()) for line in text.splitlines()), strict=True))
 
     assert curves((project.folder / "again/jSO_5_10.txt").read_text()) == curves(original)
+
+
+@pytest.mark.parametrize(
+    ("case", "doubt"),
+    [
+        ("below_optimum.csv", "error below 0"),
+        ("values_as_errors", "look like objective values"),
+        ("renumbered_part.csv", "have an F2"),
+    ],
+)
+def test_what_a_report_would_doubt_is_said_at_once_and_not_stored(case, doubt, call, project):
+    said = call("import", f"file={CASES / case}", "problem=cec2017").stderr
+    (warning,) = (line for line in said.splitlines() if line.startswith("Warning: "))
+    assert doubt in warning
+    assert not any(project.runs()["doubts"])
+
+
+def test_a_doubt_about_the_file_stays_with_its_runs(imported, project):
+    text = "algo,function,size,error\na,1,10,1\na,1,10,\nb,1,10,2\nb,1,30,9\n"
+    said = imported(text, "missing=skip", "where=size==10", "columns=dim:size")
+    ((doubt,), clean) = project.runs()["doubts"]
+    assert f"Warning: {doubt}" in said
+    assert "look too good" in doubt
+    assert not clean
+    assert set(project.runs()["dim"]) == {10}
+
+
+def test_an_infeasible_run_is_not_mistaken_for_its_feasible_import(imported):
+    imported("algo,function,seed,best_f\nde,1,0,1\n")
+    said = imported("algo,function,seed,best_f,violation\nde,1,0,1,0.5\n", status=2)
+    assert "another violation" in said

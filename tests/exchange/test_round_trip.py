@@ -1,4 +1,4 @@
-"""What `export` writes, `import` reads back unchanged, in either format."""
+"""What `export` writes, `import` reads back unchanged, in any format."""
 
 import csv
 import math
@@ -7,7 +7,7 @@ import random
 import pytest
 
 from algorithms.tally import checkpoints
-from orchestrator.analysis import prepare
+from orchestrator.analysis import friedman, prepare
 
 COLUMNS = ["algo", "problem", "function", "dim", "seed", "budget", "best_f", "error", "evaluations"]
 NAMES = ["=1+1", "+a", "-b", "@c", "'=d", "#e", "%f", "b_2 & <i>c</i>", 'g, "h"', "../é", "007"]
@@ -57,6 +57,80 @@ def test_a_real_sweep_keeps_its_curves(call, round_trip, project):
     lines = (project.folder / "folder/lshade_5_10.txt").read_text().splitlines()
     assert [len(line.split()) for line in lines] == [2] * 14
     assert list(map(float, lines[-1].split())) == ours["error"][2:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("sweep", "name", "rows"),
+    [
+        (["problem=cec2013", "problem.functions=[1]"], "lshade_1_10.txt", 11),
+        (["problem=cec2020", "problem.functions=[1]", "problem.dim=5"], "lshade_1_5.txt", 16),
+        (["problem=cec2022", "problem.functions=[1]", "problem.dim=10"], "lshade_1_10.txt", 17),
+        (
+            ["problem=cec2017", "problem.functions=[5]", "problem.protocol=cec2024"],
+            "lshade_4_10.txt",
+            1001,
+        ),
+    ],
+)
+def test_each_suite_has_its_own_layout(sweep, name, rows, call, read, project):
+    call("algo=lshade", *sweep, "cluster=inline", "-m", "seed=0,1")
+    call("export", "out=folder")
+    ours, folder = project.runs(), project.folder / "folder"
+    lines = (folder / name).read_text().splitlines()
+    assert len(lines) == rows
+    if rows == 17:
+        assert lines[-2] == "1e-08 1e-08"
+        assert list(map(int, lines[-1].split())) == ours["evaluations_to_target"].tolist()
+    assert [run.error for run in read(folder)] == ours["error"].tolist()
+    (folder / "runs.csv").unlink()
+    for run, (_, own) in zip(read(folder), ours.iterrows(), strict=True):
+        assert (run.problem, run.function, run.budget) == (own.problem, own.function, own.budget)
+        assert dict(run.curve[:2]).items() <= dict(own.curve.tolist()).items()
+
+
+@pytest.mark.parametrize("form", ["csv", "ioh", "coco"])
+def test_instances_and_doubts_come_back(form, store, call, project):
+    instances = ({"problem": "bbob", "problem_options": {"instance": n}} for n in (1, 72))
+    store(*(changes | {"doubts": ['Too "good", maybe.', "Noisy."]} for changes in instances))
+    out = "runs.csv" if form == "csv" else form
+    assert "Warning: Noisy." in call("export", f"format={form}").stderr
+    assert "Warning: Noisy." in call("import", f"file={out}", "experiment=back").stderr
+    back = project.runs("back").sort_values("instance")
+    assert back[["instance", "seed", "error"]].to_numpy().tolist() == [
+        [1, 0, 1 / 7],
+        [72, 0, 2 / 7],
+    ]
+    assert set(back["doubts"]) == {('Too "good", maybe.', "Noisy.")}
+    assert "Added 0 of 2" in call("import", f"file={out}", "experiment=ours").stdout
+
+
+def test_an_infeasible_or_maximised_run_never_comes_back_as_a_win(store, round_trip, call):
+    own = {"problem": "python", "curve": None, "error": None}
+    beam = own | {"function": "beam"}
+    gain = own | {"function": "gain", "problem_options": {"maximize": True}}
+    store(
+        beam | {"best_f": 9.0, "metrics": {"violation": 0.0}},
+        beam | {"best_f": 1.0, "metrics": {"violation": 0.5}, "algo": "jso"},
+        gain | {"best_f": 9.0},
+        gain | {"best_f": 1.0, "algo": "jso"},
+    )
+    back = round_trip("runs.csv")
+    assert back["best_f"].tolist() == [9, 1, 9, 1]
+    assert back["violation"][:2].tolist() == [0, 0.5]
+    assert friedman(back).mean_ranks.to_dict() == {"de": 1, "jso": 2}
+    for function, form, cause in (("beam", "ioh", "infeasible"), ("gain", "cec", "maximised")):
+        options = f"function={function}", f"format={form}", "experiment=ours"
+        assert cause in call("export", *options, status=2).stderr
+
+
+def test_another_store_is_merged_once(store, call, project):
+    store({}, {"seed": 1, "experiment": "theirs"})
+    merge = "import", "file=mlflow*.db", "tracking.uri=sqlite:///all.db"
+    assert "Added 1 of 1 runs to the experiment theirs" in call(*merge).stdout
+    assert "Added 0 of 1 runs to the experiment theirs" in call(*merge).stdout
+    merged = project.runs(uri=f"sqlite:///{project.folder / 'all.db'}")
+    assert merged["identity"].tolist() == project.runs()["identity"].tolist()
+    assert "algo= does not apply" in call(*merge, "algo=x", status=2).stderr
 
 
 @both_formats

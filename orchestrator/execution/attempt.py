@@ -14,8 +14,8 @@ from types import FrameType
 from typing import Any
 
 import algorithms
+from algorithms.attended import attended_run
 from orchestrator.execution.compiling import compile_for
-from orchestrator.execution.interim import attended_run
 from orchestrator.execution.journals import Piece
 from orchestrator.runs import RunResult, RunSpec, Standing
 from problems.errors import InputError

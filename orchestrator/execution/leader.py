@@ -2,13 +2,10 @@
 
 import functools
 import pickle
-import random
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
-
-import numpy as np
 
 from orchestrator.execution.attempt import Attempt
 from orchestrator.execution.journals import Journals
@@ -33,12 +30,12 @@ class Leader:
         self.deaths: Counter[int] = Counter()  # of workers, by place
         self.answers: dict[int, Any] = {}
         self.failures: dict[int, str] = {}  # by place; the first in the batch ends the run
-        self.singles = 0  # batches in a row of just one point
-        self.seconds_an_item: float | None = None
+        self.singles = self.batches = 0  # of just one point, and of more
+        self.evaluated, self.seconds = 0, 0.0  # the workers' points, and their time
+        self.seconds_an_item: float | None = None  # lately
         self._awaited: int | None = None
         self._abort: str | None = None
         self._turn, self._paused = threading.Semaphore(0), threading.Semaphore(0)
-        self._generators = np.random.get_state(), random.getstate()
         threading.Thread(target=self._run, name="leader", daemon=True).start()
 
     @property
@@ -48,18 +45,12 @@ class Leader:
 
     def step(self, tick: Callable[[], None] | None) -> None:
         """Let the algorithm go on until it lacks a value, or ends, or overruns its timeout."""
-        is_plain = self.attempt.spec.algorithm.name == "python"
-        if is_plain:  # it may draw from the global generators, which all leaders share
-            np.random.set_state(self._generators[0])
-            random.setstate(self._generators[1])
         self._turn.release()
         while not self._paused.acquire(timeout=PERIOD):
             if self.attempt.is_overdue:
                 return
             if tick:
                 tick()
-        if is_plain:
-            self._generators = np.random.get_state(), random.getstate()
 
     def abort(self) -> None:
         """End the thread, whose result nobody will read."""
@@ -79,7 +70,8 @@ class Leader:
         self.function = self.function or pickle.dumps(function)
         self.items = list(items)
         self.unsent, self.deaths = deque(range(len(self.items))), Counter()
-        self.singles = self.singles + 1 if len(self.items) == 1 else 0
+        self.singles += len(self.items) == 1
+        self.batches += len(self.items) > 1
         self.answers = {}
         return map(self._answer, range(len(self.items)))
 

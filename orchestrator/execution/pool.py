@@ -10,7 +10,7 @@ from orchestrator.execution import messages as say
 from orchestrator.execution.attempt import timed_out
 from orchestrator.execution.backlog import CHUNK_SECONDS, Backlog, Line
 from orchestrator.execution.cluster import Cluster
-from orchestrator.execution.journals import Journals
+from orchestrator.execution.journals import Journals, Piece
 from orchestrator.execution.parcels import Report, pack_chunk
 from orchestrator.execution.staff import MOST_DEATHS, Member, StaffedExecutor, killed
 from orchestrator.runs import RunResult, RunSpec, Standing
@@ -31,6 +31,7 @@ class PoolExecutor(StaffedExecutor[Runs]):
     ) -> None:
         self._tickets = itertools.count()
         self._deaths: Counter[int] = Counter()  # by the spec's id
+        self._furthest: Counter[int] = Counter()  # likewise, the longest that its journal has been
         super().__init__(cluster, specs, timeout, journals or Journals(None), stays)
 
     def restrict(self, specs: Sequence[RunSpec]) -> None:
@@ -74,17 +75,22 @@ class PoolExecutor(StaffedExecutor[Runs]):
                 if spec := runs.pop(ticket, None):
                     self._finish_run(RunResult(spec, **outcome))
         if report.piece and (spec := _held(member, report.piece[0])):
-            self._journals.add(spec, report.piece[1])
-            self._deaths.pop(id(spec), None)  # a run that gets further may lose many nodes
+            self._add_to_journal(spec, report.piece[1])
         member.standing = report.standing or member.standing
         if report.is_final and (left := member.jobs.popleft()):
             self._backlog.put_back(list(left.values()))
+
+    def _add_to_journal(self, spec: RunSpec, piece: Piece) -> None:
+        self._journals.add(spec, piece)
+        if (end := piece.offset + len(piece.values)) > self._furthest[id(spec)]:
+            self._furthest[id(spec)] = end
+            del self._deaths[id(spec)]  # a run that gets further each time may lose many nodes
 
     def _finish_run(self, run: RunResult) -> None:
         if run.result:  # other seeds may need the whole budget
             budget = run.spec.protocol.budget
             self._backlog.measured(run.spec, run.seconds * budget / run.result.nfev)
-        self._deaths.pop(id(run.spec), None)
+        del self._deaths[id(run.spec)], self._furthest[id(run.spec)]
         self._finish(run)
 
     def _make_good(self, member: Member[Runs], loss: say.Lost) -> None:

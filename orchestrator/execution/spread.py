@@ -7,11 +7,12 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from algorithms.attended import can_spread
+from algorithms.plain import PlainAlgorithm
 from orchestrator import interrupts
 from orchestrator.execution import messages as say
 from orchestrator.execution.attempt import timed_out
 from orchestrator.execution.cluster import Cluster, usable_cpus
-from orchestrator.execution.interim import can_spread
 from orchestrator.execution.journals import Journals
 from orchestrator.execution.leader import Leader
 from orchestrator.execution.parcels import Points, Report
@@ -20,8 +21,8 @@ from orchestrator.runs import RunResult, RunSpec, Standing
 from problems.errors import note
 
 _JOB_SECONDS = 0.05  # quicker points travel together, since a call to a worker takes 2 ms
-_TOO_QUICK = 0.001  # seconds a point
-_MOST_SINGLES = 10
+_TOO_QUICK, _ENOUGH_TO_TELL = 0.001, 100  # seconds a point, and points
+_MOST_SINGLES, _FIRST_BATCHES = 10, 2
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,24 @@ class _Job:
     ticket: int
     items: list[object]  # the leader's whole batch
     places: list[int]
+
+
+def _note_if_in_vain(leader: Leader) -> None:
+    if leader.singles >= _MOST_SINGLES and leader.batches <= _FIRST_BATCHES:
+        note(
+            f"{leader.attempt.spec.algorithm.label} evaluates one point at a time, so a run of it "
+            "cannot gain from cluster.per_run. lshade, jso, shade and jade evaluate a whole "
+            "generation at once."
+        )
+    if leader.evaluated >= _ENOUGH_TO_TELL and leader.seconds < _TOO_QUICK * leader.evaluated:
+        note(
+            "An evaluation takes under a millisecond, which is less than sending it to a worker. "
+            "The sweep would be faster without cluster.per_run."
+        )
+
+
+def _is_plain(spec: RunSpec) -> bool:
+    return isinstance(spec.algorithm, PlainAlgorithm)
 
 
 def suits(specs: Sequence[RunSpec], cluster: Cluster) -> bool:
@@ -85,13 +104,28 @@ class SpreadExecutor(StaffedExecutor[_Job]):
         for ticket in list(self._leaders):
             self._lead(ticket, tick)
         while self._waiting and not self._finished and (self._idle() or not self._leaders):
-            if len(self._leaders) >= max(len(self._members), 1):
+            if len(self._leaders) >= max(len(self._members), 1) or not (spec := self._next_run()):
                 break
             ticket = next(self._tickets)
-            self._leaders[ticket] = Leader(self._waiting.popleft(), self._timeout, self._journals)
+            self._leaders[ticket] = Leader(spec, self._timeout, self._journals)
             self._lead(ticket, tick)
         with interrupts.deferred():
             self._want(self._unfinished * self._cluster.per_run)
+
+    def _next_run(self) -> RunSpec | None:
+        """Algorithms in plain Python take turns, since two runs might share a global variable."""
+        if not any(_is_plain(leader.attempt.spec) for leader in self._leaders.values()):
+            return self._waiting.popleft()
+        for place, spec in enumerate(self._waiting):
+            if not _is_plain(spec):
+                del self._waiting[place]
+                return spec
+        if self.capacity > self._cluster.per_run:
+            note(
+                "With cluster.per_run, runs of algorithms in plain Python are done one after "
+                f"another. To use all workers, give cluster.per_run={self.capacity}, or drop it."
+            )
+        return None
 
     def _lead(self, ticket: int, tick: Callable[[], None] | None) -> None:
         leader = self._leaders[ticket]
@@ -105,12 +139,7 @@ class SpreadExecutor(StaffedExecutor[_Job]):
             leader.abort()
         else:
             self._hand_out(ticket)
-            if leader.singles == _MOST_SINGLES:
-                note(
-                    f"{leader.attempt.spec.algorithm.label} evaluates one point at a time, so a "
-                    "run of it cannot gain from cluster.per_run. lshade, jso, shade and jade "
-                    "evaluate a whole generation at once."
-                )
+            _note_if_in_vain(leader)
 
     def _idle(self) -> list[int]:
         return [number for number, member in self._members.items() if not member.jobs]
@@ -161,11 +190,8 @@ class SpreadExecutor(StaffedExecutor[_Job]):
             return
         seconds = max(report.seconds / len(job.places), 1e-7)
         leader.seconds_an_item = max(seconds, 0.8 * (leader.seconds_an_item or 0.0))
-        if leader.seconds_an_item < _TOO_QUICK:
-            note(
-                "An evaluation takes under a millisecond, which is less than sending it to a "
-                "worker. The sweep would be faster without cluster.per_run."
-            )
+        leader.evaluated += len(job.places)
+        leader.seconds += report.seconds
 
     def _make_good(self, member: Member[_Job], loss: say.Lost) -> None:
         for job in member.jobs:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from orchestrator.execution.interim import can_spread
+from algorithms.attended import can_spread
 from orchestrator.runs import RunSpec
 from problems.errors import note
 
@@ -27,7 +27,7 @@ def files_that_count(specs: Iterable[RunSpec]) -> str:
 def suggest_per_run(specs: Sequence[RunSpec], workers: int, seconds: float, calls: int) -> None:
     """Call it with how far one of the `specs` has come."""
     is_slow = seconds >= max(_LONG_RUN, _SLOW_EVALUATION * calls)
-    if calls and is_slow and len(specs) < workers and all(can_spread(s.problem) for s in specs):
+    if calls and is_slow and 0 < len(specs) < workers and all(can_spread(s.problem) for s in specs):
         note(
             f"The objective is slow, and there are fewer runs than the {workers:,} workers. "
             f"cluster.per_run={-(-workers // len(specs))} lets several share the points of a run."

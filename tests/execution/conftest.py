@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.execution.hosts import Network
+from tests.execution.simulation import Simulation
 
 SEEDS = 40
 SWEEP = (
@@ -74,6 +75,12 @@ def undisturbed(new_project):
 @pytest.fixture
 def sweep(project, undisturbed):
     return FaultySweep(project, undisturbed)
+
+
+@pytest.fixture
+def simulation(project, call, tmp_path, monkeypatch):
+    monkeypatch.setenv("DE_ORCHESTRATOR_SPOOL", str(tmp_path / "spool"))
+    return Simulation(project, call, tmp_path)
 
 
 @pytest.fixture

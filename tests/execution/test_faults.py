@@ -32,7 +32,7 @@ def test_runs_that_raise_crash_or_overrun_fail_alone(sweep):
     assert sweep.by_seed("FINISHED").keys() == set(range(40)) - faults.keys()
     assert "the mesh is tangled" in ended.stderr
     assert not re.search(r"raylet|pid=|SIGSEGV|WARNING", ended.output)
-    sweep.check_rerun("timeout=2")
+    sweep.check_rerun("cluster=inline")
 
 
 def test_a_killed_actor_and_a_killed_node_are_made_good(sweep):
@@ -52,7 +52,7 @@ def test_a_killed_actor_and_a_killed_node_are_made_good(sweep):
     sweep.plan({})
     running.wait()
     assert sweep.project.finished() == sweep.undisturbed["finished"]
-    sweep.check_rerun()
+    sweep.check_rerun("cluster=inline")
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_signal_ends_the_sweep_in_mid_run_and_keeps_what_finished(sweep, numbe
     assert "Traceback" not in ended.output
     assert sweep.project.leftovers(0) == []
     assert not sweep.by_seed("FAILED")
-    sweep.check_rerun()
+    sweep.check_rerun("cluster=inline")
 
 
 def test_ray_goes_away_by_itself_when_the_driver_is_killed(sweep):
@@ -84,4 +84,4 @@ def test_ray_goes_away_by_itself_when_the_driver_is_killed(sweep):
 
     assert sweep.project.leftovers(15) == []
     assert not os.path.exists(rays_folder)
-    sweep.check_rerun()
+    sweep.check_rerun("cluster=inline")

@@ -9,82 +9,19 @@ import pytest
 
 from orchestrator.config import plan_sweep
 from orchestrator.sweep import open_sweeper
+from tests.execution.simulation import BUDGET, LINE, bits
 
 pytestmark = pytest.mark.slow
 
-SIMULATION = """
-import os, time
-
-def objective(x):
-    if folder := os.environ.get("CALLS"):
-        with open(os.path.join(folder, "log"), "a") as log:
-            log.write(f"{os.getpid()}\\n")
-            count = log.tell() // len(f"{os.getpid()}\\n")
-        time.sleep(0.1)
-        while os.path.exists(os.path.join(folder, f"hold-{count}")):
-            time.sleep(0.02)
-    return float(x @ x)
-"""
-BUDGET = 100
-LINE = (
-    *("algo=de", "algo.population=10", f"budget={BUDGET}", "problem=python"),
-    *("problem.file=simulation.py", "problem.bounds={a:[-5,5],b:[-5,5]}"),
-)
-
-
-class Simulation:
-    def __init__(self, project, call, folder):
-        self._project, self._call, self._folder = project, call, folder
-        self.spool = folder / "spool"
-        project.write("simulation.py", SIMULATION)
-
-    @property
-    def callers(self):
-        log = self._folder / "log"
-        return list(map(int, log.read_text().split())) if log.exists() else []
-
-    def start(self, *more):
-        return self._project.start(*LINE, *more, env={"CALLS": str(self._folder)})
-
-    def hold(self, running, calls):
-        """Wait until call number `calls` has begun, which does not end before `release`."""
-        (self._folder / f"hold-{calls}").touch()
-        running.until(lambda: len(self.callers) >= calls)
-
-    def files(self, pattern="*"):
-        return [file for file in self.spool.rglob(pattern) if file.is_file()]
-
-    def check_as_undisturbed(self, *more):
-        self._call(*LINE, *more, "cluster=inline", "experiment=undisturbed")
-        runs = self._project.runs().sort_values("seed")
-        ours, theirs = (
-            [(r.best_f, r.best_x.tolist(), r.curve.tolist()) for r in part.itertuples()]
-            for _, part in runs.groupby("experiment")
-        )
-        assert ours == theirs
-        assert self.files() == []
-        assert self._project.leftovers() == []
-
-
-@pytest.fixture
-def simulation(project, call, tmp_path, monkeypatch):
-    monkeypatch.setenv("DE_ORCHESTRATOR_SPOOL", str(tmp_path / "spool"))
-    return Simulation(project, call, tmp_path)
-
 
 def test_a_run_outlives_its_worker_kill_9_a_torn_record_and_ctrl_c(simulation, call):
-    def says_in_status(evaluations):
-        files = simulation.files("under-way/*[0-9]")
-        found = re.search(rf"(\d+) of {BUDGET} evaluations", files[0].read_text() if files else "")
-        return found and int(found[1]) >= evaluations
-
     running = simulation.start("cluster.workers=2")
     simulation.hold(running, 30)
-    running.until(lambda: says_in_status(29))
+    running.until(lambda: simulation.has_shown(29))
     assert re.search(r"Under way.*\n.*\n +best so far \S+ at a = ", call("status").stdout)
     os.kill(simulation.callers[-1], signal.SIGKILL)
     simulation.hold(running, 70)
-    running.until(lambda: says_in_status(50))  # from the start, it would have come to 40
+    running.until(lambda: simulation.has_shown(50))  # from the start, it would have come to 40
     assert "cluster.per_run=2 lets several share" in running.output
     running.signal(signal.SIGKILL)
     running.wait(-signal.SIGKILL)
@@ -97,7 +34,9 @@ def test_a_run_outlives_its_worker_kill_9_a_torn_record_and_ctrl_c(simulation, c
     running.signal(signal.SIGINT)
     assert re.search(r"best so far \S+ at a = \S+, b = ", running.wait(130).stderr)
 
-    assert "Warning" not in simulation.start("cluster=inline").wait().output
+    said = simulation.start("cluster=inline").wait().output
+    assert "go on from where they were: 1." in said
+    assert "Warning" not in said
     assert len(simulation.callers) <= BUDGET + 1 + 3 * 12  # each fault repeats about a second
     simulation.check_as_undisturbed()
 
@@ -113,14 +52,58 @@ def test_workers_share_the_points_of_runs_and_a_lost_one_costs_only_its_own(simu
     simulation.check_as_undisturbed(*both)
 
 
+def test_a_spread_run_outlives_its_node_and_ctrl_c(simulation):
+    running = simulation.start("cluster.per_run=2", "budget=60")
+    simulation.hold(running, 15)
+    psutil.Process(simulation.callers[14]).parent().kill()  # Ray's node
+    simulation.hold(running, 48)
+    running.signal(signal.SIGINT, group=True)
+    assert re.search(r"best so far \S+ at a = ", running.wait(130).stderr)
+    simulation.start("cluster=inline", "budget=60").wait()
+    assert len(simulation.callers) <= 60 + 1 + 2 + 2 * 10  # two workers' points; a batch, a second
+    simulation.check_as_undisturbed("budget=60")
+
+
+GLOBAL_STATE = """
+import numpy as np
+
+def minimize(evaluate, lower, upper, rng):
+    global centre
+    centre = rng.uniform(lower, upper)
+    while True:
+        points = np.clip(centre + np.random.normal(size=(4, len(lower))), lower, upper)
+        centre = points[np.argmin(evaluate(points))]
+"""
+NOISY = """
+import time
+import numpy as np
+
+def objective(x):
+    time.sleep(0.002)
+    return float(x @ x) + np.random.normal()
+"""
+
+
+def test_noise_global_variables_and_other_libraries_keep_their_bits_when_spread(project, call):
+    project.write("simulation.py", NOISY)
+    project.write("walk.py", GLOBAL_STATE)
+    project.write("conf/algo/walk.yaml", "name: python\nfile: walk.py")
+    line = [*LINE[3:], "-cd", "conf", "-m", "algo=walk,scipy_de,lshade", "seed=0,1", "budget=60"]
+    said = call(*line, "cluster.per_run=2", "cluster.workers=3", "experiment=spread").stderr
+    assert "plain Python are done one after another" in said
+    call(*line, "cluster=inline", "experiment=inline")
+    assert len(bits(project, "spread")) == 6
+    assert bits(project, "spread") == bits(project, "inline")
+
+
 FRAGILE = """
 import os, time
 
 def objective(x):
-    fault = os.path.basename(__file__)
-    if fault == "raises.py":
+    fault = "{name}"
+    if fault == "raises":
         raise ValueError("the mesh is tangled")
-    if fault == "exits.py":
+    if fault == "exits":
         os._exit(3)
     return float(x @ x)
 """
@@ -128,9 +111,9 @@ def objective(x):
 
 def test_a_spread_run_fails_with_the_reason_and_the_others_go_on(project, call):
     for name in ("raises", "exits", "sound"):
-        project.write(f"{name}.py", FRAGILE)
+        project.write(f"{name}.py", FRAGILE.format(name=name))
     files = ("-m", "problem.file=raises.py,exits.py,sound.py")
-    spread = ("cluster.per_run=2", "cluster.workers=1", "algo.replacement=immediate")
+    spread = ("cluster.per_run=2", "cluster.workers=1", "algo.replacement=immediate", "budget=150")
     said = call(*LINE, *files, *spread, status=1).stderr
     assert re.search(r'ValueError: the mesh is tangled\n.*Traceback.*\n.*raises.py", line 7', said)
     assert "killed its worker 3 times" in said

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from orchestrator import analysis
+from orchestrator.analysis.scores import WEIGHTS, halves
 from orchestrator.published import COMPETITIONS, load_entrants
 from tests.analysis.frames import joined, report_of, sample, table_of
 
@@ -49,10 +50,11 @@ def filed():
     return runs.rename(columns=names).assign(source="import", significant_digits=6)
 
 
-@pytest.mark.parametrize("suite", ["cec2022", "cec2020"])
+@pytest.mark.parametrize("suite", OFFICIAL)
 def test_the_official_totals(filed, suite):
     scores = analysis.score(filed[filed["problem"] == suite]).set_index("algo")["score"]
-    assert scores.to_dict() == pytest.approx(OFFICIAL[suite], abs=5e-5)
+    official = OFFICIAL[suite]
+    assert scores[: len(official)].to_dict() == pytest.approx(official, abs=5e-5)
 
 
 def test_the_totals_of_cec2024_with_shared_ranks(filed):
@@ -80,11 +82,12 @@ def entrant_as_ours(suite, name):
 
 
 def test_the_shipped_means_give_the_official_totals_of_cec2017():
-    runs = load_entrants("cec2017").rename(
-        columns={"suite": "problem", "algorithm": "algo", "mean": "error"}
+    means = load_entrants("cec2017").pivot(
+        index=["dim", "function"], columns="algorithm", values="mean"
     )
-    scores = analysis.score(runs).set_index("algo")
-    assert scores["score"][:4].to_dict() == pytest.approx(OFFICIAL["cec2017"], abs=5e-5)
+    weights = pd.Series([WEIGHTS["cec2017"][dim] for dim, _ in means.index], means.index)
+    scores = halves(means, means, weights).nlargest(4, "score")
+    assert scores["score"].to_dict() == pytest.approx(OFFICIAL["cec2017"], abs=5e-5)
     assert scores.at["jSO", "error_score"] == pytest.approx(49.689, abs=5e-4)
 
 

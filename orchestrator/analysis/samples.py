@@ -213,15 +213,17 @@ def _measured(block: pd.DataFrame, floor: float | str | None, digits: int | None
         **{"measure": measure, "value": values, "floor": level, "rounded_to": kept},
         **{"maximize": maximize, "impossible": impossible, "violation": violation},
         "own_floor": _floor(block, "protocol"),
-        "constrained": block["feasible"].notna().any() or _states_violation(block),
+        "constrained": _is_constrained(block),
     }
     return pd.DataFrame(columns, index=block.index)
 
 
-def _states_violation(block: pd.DataFrame) -> bool:
-    """Runs that were prepared before have a violation of 0 without having constraints."""
+def _is_constrained(block: pd.DataFrame) -> bool:
+    """gear_train has only bounds, but belongs in the tables and the score of its set."""
+    if block["problem"].iloc[0] in CONSTRAINED_SETS or block["feasible"].notna().any():
+        return True
     if "constrained" in block and block["constrained"].notna().all():
-        return bool(block["constrained"].any())
+        return bool(block["constrained"].any())  # prepared runs have a violation in any case
     return bool(block["violation"].notna().any())
 
 

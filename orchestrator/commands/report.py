@@ -146,6 +146,7 @@ def _show(report: "Report", closing: str) -> None:
     from rich.text import Text
 
     from orchestrator.analysis.escaping import printable
+    from orchestrator.published import COMPETITIONS
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every code page has − and α
@@ -157,6 +158,9 @@ def _show(report: "Report", closing: str) -> None:
     warnings = "\n".join(f"Warning: {text}" for text in report.warnings)  # some hold a traceback
     lines += [(line, "yellow") for line in warnings.splitlines()] + [("", "")]
     lines += [(text, "" if i else "bold") for i, text in enumerate(report.answer())] + [("", "")]
+    if not report.settings.published:
+        suites = sorted(COMPETITIONS.keys() & set(report.whole.blocks["problem"]))
+        lines += [(f"Add published={s} for places among its entrants.", "dim") for s in suites]
     lines += [(line, "dim") for line in closing.splitlines()]
     for text, style in lines:
         console.print(Text(printable(text), style), soft_wrap=True)

@@ -77,6 +77,17 @@ def test_no_feasible_run_is_said_first(tmp_path):
     write_report(report, tmp_path)
 
 
+def test_a_design_with_only_bounds_counts_with_its_set():
+    runs = sample("a", [1], "gear_train", problem="engineering", best_f=1.0)
+    assert list(analysis.feasibility(runs)["feasibility_rate"]) == [1]
+
+
+def test_a_maximum_with_a_known_optimum_is_shown_with_its_own_sign():
+    runs = sample("a", [1, 3], problem_options='{"maximize":true}').assign(best_f=[9.0, 7.0])
+    row = table_of(report_of(runs), "objective").data.iloc[0]
+    assert list(row[["best", "worst", "mean"]]) == [9, 7, 8]
+
+
 def test_a_maximised_problem_keeps_its_sign_and_direction(tmp_path):
     values = {"high": [7, 8, 9, 10], "low": [-math.inf, -2, 3, 4]}
     options = {"problem_options": '{"maximize":true}', "target": 9.5}

@@ -115,11 +115,13 @@ def test_two_files_with_one_function_name_are_two_functions():
     }
 
 
-def test_two_revisions_of_a_built_in_say_what_changed():
+def test_an_old_revision_of_a_built_in_says_what_changed():
     from algorithms.builtin.asde import CHANGES
 
     runs = joined(*(sample("asde", [1], algo_revision=r, source="run") for r in "12"))
-    assert f"In revision 2, {CHANGES[2]}" in " ".join(report_of(runs).notes)
+    for old in (runs, runs[:1]):
+        assert f"In revision 2, {CHANGES[2]}" in " ".join(report_of(old).notes)
+    assert report_of(runs[1:]).notices == []
 
 
 def test_published_figures_of_another_budget_get_no_sign_and_no_rank():
@@ -138,6 +140,20 @@ def test_published_figures_of_another_budget_get_no_sign_and_no_rank():
     assert texts(table_of(short, "published-jso-runs").rows)[1][-1] == ""
     assert texts(table_of(full, "published-jso-runs").rows)[1][-1] == "−"
     assert full.notices == []
+
+
+@pytest.mark.parametrize(
+    ("paper", "conditions", "words"),
+    [
+        ("asde", {"problem": "cec2015", "problem_options": '{"instance":0}'}, "generated instance"),
+        ("jso", {"problem": "cec2017", "target": 0.01}, "stopped at an error of 0.01"),
+    ],
+)
+def test_published_figures_of_other_conditions_get_no_sign(paper, conditions, words):
+    runs = sample("de", [5e5, 5.1e5], "5", dim=10, budget=100_000, **conditions)
+    report = report_of(runs, published=(paper,))
+    assert words in report.warnings[0]
+    assert all("outcome" not in table.data for table in report.groups[0].published)
 
 
 def chance_runs():
@@ -161,6 +177,7 @@ def chance_runs():
             joined(*(sample(a, [1], budget=100, evaluations=9, stop="returned") for a in "ab")),
             "with over half the budget left",
         ),
+        (joined(sample("a", [229.3]), sample("b", [229.3 + 1e-12])), "but it decides ranks"),
         (chance_runs(), "The signs against b may be chance"),
     ],
 )

@@ -14,7 +14,7 @@ from orchestrator.analysis.figures.font import text_width
 from orchestrator.analysis.figures.scale import Scale, quartiles, tick_label
 from orchestrator.analysis.style import Picture, line_styles
 from problems import Fit
-from tests.analysis.frames import field, report_of
+from tests.analysis.frames import field, report_of, sample
 
 
 def ticks_of(values):
@@ -80,6 +80,13 @@ def test_the_mean_curve_counts_a_stopped_run_at_its_last_value():
     ]
     steps, levels = lines.quartile_curves(curves, 1e-8, "mean")
     np.testing.assert_array_equal([steps, levels[1]], [[10, 15, 20], [5, math.nan, 1]])
+
+
+def test_a_box_between_zero_and_one_minimum_stays_in_its_panel(monkeypatch):
+    monkeypatch.setattr(Picture, "of", lambda figure, name, caption: figure)
+    (sheet,) = boxes.box_plots(report_of(sample("a", [0, 4, 4])).whole, line_styles(["a"]))
+    layer = next(sheet.layers())
+    assert np.concatenate([p for s in layer.shapes for p in s.paths])[:, 0].min() > layer.clip[0]
 
 
 def test_the_bars_of_the_critical_difference_diagram():

@@ -42,6 +42,7 @@ def text_of(pdf):
     return subprocess.run(["pdftotext", pdf, "-"], capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 @needs("chromium")
 def test_the_page_works_offline_and_names_stay_text(folder, tmp_path):
     alone = shutil.copy(folder / "report.html", tmp_path)
@@ -71,6 +72,7 @@ def test_the_page_works_offline_and_names_stay_text(folder, tmp_path):
     assert errors == []
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 @needs("pdftotext")
 def test_every_table_compiles_and_fits_its_page(folder, tmp_path):

@@ -60,6 +60,7 @@ def test_control_and_alpha_change_the_verdict_but_not_the_ranking():
         (field(["b", "a"], functions=5), "the means differ on 5 functions, and the test needs 6"),
         (field(["b", "a"], functions=1), "rank-sum test at α = 0.05, b is significantly better"),
         (field(["b", "a"], functions=1, seeds=3), "too few runs"),
+        (field(["b", "a"], functions=2, seeds=3), "Function by function, there are too few runs"),
         (from_means(a=[0, 1], b=[0, 1], c=[0, 1]), "All 3 algorithms tie"),
         (from_means(a=[1, 2], b=[2, 1], c=[3, 3]), "a and b share first place"),
         (joined(sample("a", [1], "1"), sample("b", [1], "2")), "cannot be ranked"),

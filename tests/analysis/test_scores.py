@@ -7,33 +7,20 @@ import pandas as pd
 import pytest
 
 from orchestrator import analysis
+from orchestrator.analysis.report.comparison import Comparison, Settings
+from orchestrator.analysis.report.standings import Standings
 from orchestrator.analysis.scores import WEIGHTS, halves
 from orchestrator.published import COMPETITIONS, load_entrants
 from tests.analysis.frames import joined, report_of, sample, table_of
 
 FILED = Path(__file__).resolve().parents[3] / "shared/data/competitions.csv.gz"
 OFFICIAL = {
-    "cec2022": dict(
-        zip(
-            COMPETITIONS["cec2022"].official_order,
-            [
-                186378.5,
-                181915.5,
-                155471.5,
-                144043,
-                142769,
-                141119,
-                139529.5,
-                122917,
-                113623.5,
-                107714,
-                100448.5,
-                93796,
-                55075,
-            ],
-            strict=True,
-        )
-    ),
+    "cec2022": {
+        **{"EA4eig": 186378.5, "NL-SHADE-LBC": 181915.5, "NL-SHADE-RSP-MID": 155471.5},
+        **{"S-LSHADE-DP": 144043, "jSObinexpEig": 142769, "MTT_SHADE": 141119},
+        **{"IUMOEAII": 139529.5, "IMPML-SHADE": 122917, "NLSOMACLP": 113623.5, "ZOCMAES": 107714},
+        **{"OMCSOMA": 100448.5, "Co-PPSO": 93796, "SPHH_Ensemble": 55075},
+    },
     "cec2020": {"j2020": 94.2961, "IMODE": 70.4547, "AGSK": 64.8314},
     "cec2017": {"EBOwithCMAR": 100, "jSO": 91.5748, "DES": 86.4584, "MM_OED": 82.6230},
 }
@@ -55,6 +42,7 @@ def test_the_official_totals(filed, suite):
     scores = analysis.score(filed[filed["problem"] == suite]).set_index("algo")["score"]
     official = OFFICIAL[suite]
     assert scores[: len(official)].to_dict() == pytest.approx(official, abs=5e-5)
+    assert COMPETITIONS[suite].official_order in ((), tuple(scores.index))
 
 
 def test_the_totals_of_cec2024_with_shared_ranks(filed):
@@ -119,9 +107,22 @@ def test_one_score_covers_all_dimensions_and_each_suite_has_its_own():
 def test_an_entrants_twin_shares_its_place(suite, name, words):
     report = report_of(entrant_as_ours(suite, name), published=(suite,))
     assert words in report.answer()[0]
-    assert "This is an estimate" in report.answer()[0]
+    assert "This is an estimate" in report.answer()[1]
     places = table_of(report, f"published-{suite}-standings").data.set_index("algo")["place"]
     assert places["mine"] == places[f"{name} (published)"]
+
+
+def test_a_place_does_not_depend_on_our_other_algorithms():
+    close = entrant_as_ours("cec2022", "IUMOEAII").query("dim == 10")
+    crowd = [entrant_as_ours("cec2022", "jSObinexpEig").assign(algo=name) for name in "abcdef"]
+    crowd = [runs.assign(error=runs["error"] * 0.999).query("dim == 10") for runs in crowd]
+
+    def places(*runs):
+        whole = Comparison(analysis.prepare(joined(*runs)), Settings(), None)
+        (table,) = Standings(whole, "cec2022").tables()
+        return table.data.set_index("algo")["place"].to_dict()
+
+    assert places(close).items() <= places(close, *crowd).items()
 
 
 def test_standings_say_what_they_lack_and_need_the_official_budget():

@@ -44,10 +44,11 @@ def box_plots(comparison: Comparison, styles: Styles) -> Iterator[Picture]:
 def _draw_boxes(
     panel: Panel, rows: Mapping[int, Floats], colours: list[str], most_ticks: int
 ) -> None:
-    everything = np.concatenate(list(rows.values()))
+    # A quartile may lie between 0 and the next value, where no run does.
+    known = [sample[~np.isnan(sample)] for sample in rows.values()]
+    everything = np.concatenate([*known, *(quartiles(values) for values in known if values.size)])
     scale = Scale(everything[np.isfinite(everything) | (everything > 0)], gap=1 / most_ticks)
-    for (row, sample), colour in zip(rows.items(), colours, strict=True):
-        values = sample[~np.isnan(sample)]
+    for (row, sample), values, colour in zip(rows.items(), known, colours, strict=True):
         if values.size < sample.size:
             panel.remark(row - 0.25, f"{sample.size - values.size} infeasible")
         if not values.size:

@@ -46,10 +46,10 @@ def fit_figure(fit: Fit, title: str, treatment: str, colour: str) -> Sheet:
         low, high = observed.min(), observed.max()
         near = fitted.clip(2 * low - high, 2 * high - low)
         made = panel(place, label, np.concatenate([observed, near]))
-        _plot(made, fit.x, observed, measured)
         _plot(made, x, fitted, model)
+        _plot(made, fit.x, observed, measured)
     residuals = fit.observed - fit.fitted
-    made = panel(count - 1, "Residual (measured − fitted)", np.append(residuals, 0))
+    made = panel(count - 1, "Measured − fitted", np.append(residuals, 0))
     made.rule("y", 0, color=GREY)
     _plot(made, fit.x, residuals, dots | {"color": colour})
     return sheet

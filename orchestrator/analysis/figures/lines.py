@@ -166,7 +166,8 @@ def _draw_convergence(
         marks = (
             last * (np.arange(_MARKS) + 0.25 + 0.7 * (i % len(coloured)) / len(coloured)) / _MARKS
         )
-        marks = marks[marks >= median[0, 0]]
+        # A curve that starts late may be a single point, which only a marker shows.
+        marks = marks[marks >= median[0, 0]] if marks[-1] >= median[0, 0] else median[0, :1]
         along = np.union1d(median[0], marks)
         marked = {"markevery": along.searchsorted(marks), "markersize": 3.2}
         panel.plot(along, np.interp(along, *median), linewidth=0.9, **marked, **style)

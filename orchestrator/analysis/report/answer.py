@@ -56,15 +56,19 @@ def details(comparison: Comparison) -> Iterator[str]:
         yield from _successes(comparison)
     elif comparison.rank_sums["block"].nunique() > 1:
         yield from _where_pairs_disagree(comparison)
-        yield f"Function by function, the rank-sum test finds {_tally(comparison)}."
+        if comparison.rank_sums["enough_runs"].any():
+            yield f"Function by function, the rank-sum test finds {_tally(comparison)}."
+        else:
+            yield "Function by function, there are too few runs for a test: add seeds."
 
 
 def scored(tables: Sequence[Table]) -> Iterator[str]:
     """Who wins by each score, which may be another than the mean ranks name."""
     for table in tables:
         if table.name.endswith("score") and table.data is not None:
-            first = table.data[table.data["place"] == 1]
-            yield f"{table.title} puts {listed(first['algo'], 5)} first."
+            first, count = table.data[table.data["place"] == 1], table.data["functions"].iloc[0]
+            if count > 1:
+                yield f"{table.title}, over {count} problems, puts {listed(first['algo'], 5)} first."
 
 
 def _result(comparison: Comparison, block: str, treatment: str) -> str:

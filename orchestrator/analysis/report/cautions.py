@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from orchestrator.analysis.formats import blocks_named, counted, listed
+from orchestrator.analysis.order import INFEASIBLE
 from orchestrator.analysis.protocols import usual_budget
 from orchestrator.analysis.report.comparison import Comparison
 
@@ -23,7 +24,8 @@ def about(group: Comparison) -> Iterator[str]:
     yield from _too_few_runs(group, tests)
     decided = tests[tests["outcome"] != "="]
     yield from _by_chance(group, decided)
-    yield from _signs_and_means(group, decided)
+    yield from _within_noise(group)
+    yield from _against_the_means(group, decided)
 
 
 def _other_budget(group: Comparison) -> Iterator[str]:
@@ -73,18 +75,24 @@ def _by_chance(group: Comparison, decided: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _signs_and_means(group: Comparison, decided: pd.DataFrame) -> Iterator[str]:
+def _within_noise(group: Comparison) -> Iterator[str]:
+    """Runs in one minimum differ in their last digits, and ranks take that for a difference."""
+    means = np.sort(group.means.where(group.keys.abs() < INFEASIBLE / 1e20).to_numpy(), axis=1)
+    lower, upper = means[:, :-1], means[:, 1:]
+    is_noise = (np.isclose(lower, upper, rtol=_NOISE, atol=0) & (lower != upper)).any(axis=1)
+    if is_noise.any():
+        blocks = group.blocks.loc[group.means.index[is_noise]].reset_index()
+        yield (
+            f"On {blocks_named(blocks)}, some means agree to 9 digits. That difference is of no "
+            "practical size, but it decides ranks, and may decide signs. digits=8 ties such values."
+        )
+
+
+def _against_the_means(group: Comparison, decided: pd.DataFrame) -> Iterator[str]:
     rows = group.keys.index.get_indexer(decided["block"])
     ours = group.keys[group.control].to_numpy()[rows]
     theirs = group.keys.to_numpy()[rows, group.keys.columns.get_indexer(decided["treatment"])]
-    is_feasible = ~decided["block"].isin(group.runs["block"][group.runs["violation"] > 0])
-    is_noise = np.isclose(ours, theirs, rtol=_NOISE, atol=0) & np.isfinite(ours) & is_feasible
-    if is_noise.any():
-        yield (
-            f"On {blocks_named(decided[is_noise])}, means that differ significantly agree to 9 "
-            "digits, so the difference is of no practical size. digits=8 ties such values."
-        )
-    is_opposed = np.where(decided["outcome"] == "+", ours > theirs, ours < theirs) & ~is_noise
+    is_opposed = np.where(decided["outcome"] == "+", ours > theirs, ours < theirs)
     if is_opposed.any():
         opposed = decided[is_opposed]
         rivals = listed(opposed["treatment"].unique(), 5)

@@ -117,18 +117,14 @@ class Report:
         self.standings = [Standings(self.whole, s) for s in settings.published if s in COMPETITIONS]
         self.scores = [*score_tables(self.whole), *(t for s in self.standings for t in s.tables())]
         compared = [section.comparison for section in self.groups]
+        papers = [(group, paper) for group in compared for paper in settings.published]
         self.warnings = [
             *doubts(runs),
             *notices.of_stored(runs),
             *notices.of_failures(failures),
             *notices.of_valueless(valueless),
             *notices.of_doubtful(runs),
-            *(
-                t
-                for g in compared
-                for paper in settings.published
-                for t in unlike_published(g, paper)
-            ),
+            *(text for group, paper in papers for text in unlike_published(group, paper)),
         ]
         self.notes = [
             *fit_notes(runs),
@@ -185,7 +181,7 @@ class Report:
         is_solving = is_one_function or not whole.rivals
         texts = found + ranked if is_solving else ranked + found
         placed = [text for standings in self.standings for text in standings.in_words()]
-        texts = texts + placed if whole.rivals else placed + texts
+        texts = placed + texts
         if whole.runs["violation"].all():
             texts = [*infeasible_problems(whole.runs), *texts]
         return [text for text in texts if text]

@@ -20,6 +20,7 @@ from orchestrator.analysis.targets import success
 from orchestrator.analysis.two_samples import fewest_pairs
 
 _STATISTICS = {"best": "Best", "worst": "Worst", "median": "Median", "mean": "Mean", "sd": "SD"}
+_QUANTITIES = {"nist": "residual sum of squares", "pv": "RMSE"}
 _FIT_DIGITS = 8  # good fits agree in the first three
 
 
@@ -91,12 +92,14 @@ def summary_table(comparison: Comparison, summary: pd.DataFrame) -> Table:
 
 
 def objective_table(comparison: Comparison) -> Iterator[Table]:
-    """The objective itself, which papers on fitting print instead of the error."""
+    """The objective itself: papers on fitting print it, and an error hides a maximum's sign."""
     runs = comparison.runs[comparison.runs["best_f"].notna()]
-    if len(runs) and runs["problem"].isin(["nist", "pv"]).all() and comparison.measure == "error":
+    is_wanted = runs["problem"].isin(list(_QUANTITIES)) | (runs["maximize"] & ~runs["constrained"])
+    if len(runs) and is_wanted.all() and comparison.measure == "error":
         summary = comparisons.summary(runs.assign(value=runs["best_f"], measure="best_f"))
-        quantity = "RMSE" if runs["problem"].iloc[0] == "pv" else "residual sum of squares"
+        quantity = _QUANTITIES.get(runs["problem"].iloc[0], "objective value")
         note = "The objective itself, with no optimum subtracted and no floor."
+        note += " Higher is better." * bool(runs["maximize"].all())
         columns = _statistic_columns(summary, _FIT_DIGITS)
         yield long_table(comparison, "objective", f"The {quantity}", summary, columns, note)
 

@@ -56,6 +56,7 @@ def of_runs(whole: Comparison, groups: Sequence[Comparison]) -> Iterator[str]:
     yield from _missing(whole, groups)
     yield from _unequal(whole)
     yield from _kept_apart(whole)
+    yield from _outdated(whole.runs)
     yield from _imports(whole.runs)
     yield from _stops(whole)
 
@@ -105,7 +106,6 @@ def _kept_apart(whole: Comparison) -> Iterator[str]:
                 f"{algo} comes in {count} variants, which are kept apart: "
                 f"{listed(own['treatment'].unique(), MOST_NAMED)}."
                 + _newest(own, "algo_revision", "treatment")
-                + _changes(own)
             )
     repeated = runs[
         runs.groupby(["problem", "function", "dim"], dropna=False)["block"].transform("nunique") > 1
@@ -129,20 +129,18 @@ def _newest(runs: pd.DataFrame, revision: str, label: str) -> str:
     return f" The code or data changed. The newest is {newest}; revisions=latest drops the older."
 
 
-def _changes(runs: pd.DataFrame) -> str:
-    """Why a built-in algorithm's revisions differ, as its module tells."""
-    algo = runs["algo"].iloc[0]
-    revisions = [
-        int(r) for r in runs.get("algo_revision", pd.Series()).unique() if str(r).isdecimal()
-    ]
-    if len(revisions) < 2 or algo not in algorithms.names():
-        return ""
-    changes = getattr(importlib.import_module(f"algorithms.builtin.{algo}"), "CHANGES", {})
-    return "".join(
-        f" In revision {revision}, {text.rstrip('.')}."
-        for revision, text in sorted(changes.items())
-        if min(revisions) < revision <= max(revisions)
-    )
+def _outdated(runs: pd.DataFrame) -> Iterator[str]:
+    """What has changed in a built-in algorithm since its oldest runs, as its module tells."""
+    if "algo_revision" not in runs:
+        return
+    tracked = runs[runs["algo"].isin(algorithms.names()) & (runs["source"] != "import")]
+    for algo, own in tracked.groupby("algo", sort=False)["algo_revision"]:
+        oldest = min((int(r) for r in own.unique() if str(r).isdecimal()), default=math.inf)
+        module = importlib.import_module(f"algorithms.builtin.{algo}")
+        later = {r: text for r, text in getattr(module, "CHANGES", {}).items() if r > oldest}
+        if later:
+            changes = " ".join(f"In revision {r}, {later[r].rstrip('.')}." for r in sorted(later))
+            yield f"{algo} has been corrected since its runs of revision {oldest}. {changes}"
 
 
 def _imports(runs: pd.DataFrame) -> Iterator[str]:

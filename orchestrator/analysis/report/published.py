@@ -15,7 +15,7 @@ from orchestrator.analysis.ranking import Ranking
 from orchestrator.analysis.report.cells import sign, signs_explained
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.report.ranking_tables import ranking_table
-from orchestrator.analysis.samples import credible, rounded, samples
+from orchestrator.analysis.samples import CEC_FLOOR, credible, rounded, samples
 from orchestrator.analysis.settings import problem_options, settings_text
 from orchestrator.analysis.table import Cell, Row, Table
 from orchestrator.analysis.targets import success
@@ -69,6 +69,10 @@ def other_conditions(source: str, block: Any) -> str:
     options = problem_options(getattr(block, "problem_options", None))
     if options.get("revised"):
         return "the functions differ: the published runs had the suite's first release"
+    if block.problem == "cec2015" and options.get("instance") is not None:
+        return "the functions differ: ours are a generated instance (see problem.data_dir)"
+    if block.problem.startswith("cec") and block.target > CEC_FLOOR:
+        return f"our runs were stopped at an error of {block.target:g}, and the published were not"
     if pd.isna(block.budget) or options.get("variant") == "mean":  # matched by its budget
         return ""
     theirs = _BUDGETS.get((source, block.function), _BUDGETS.get((source, block.problem)))

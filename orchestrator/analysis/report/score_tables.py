@@ -52,5 +52,5 @@ def _table(name: str, title: str, rule: Rule, runs: pd.DataFrame) -> Table:
         "these algorithms only: it cannot be set beside the scores of another field."
     )
     bold = frame[[]].assign(**dict.fromkeys(["algo", "score"], frame["place"] == 1))
-    heading = f"The {rule.title} score" + (f" on {title}" if title else "")
+    heading = f"The {rule.title} score" + f" on {title}" * (title.upper() not in ("", rule.title))
     return Table(name, heading, headers(columns), rows_of(frame, columns, bold), note, data=frame)

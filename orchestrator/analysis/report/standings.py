@@ -63,8 +63,9 @@ class Standings:
         }
         columns = {name: column for name, column in columns.items() if name in frame}
         note = (
-            f"In bold, ours. Ordered {_METHODS[self._suite]}, on {self._extent}. A place counts "
-            f"only the entrants that are ahead. {self._limits} The entrants' figures are from "
+            f"In bold, ours. Ordered {_METHODS[self._suite]}, on {self._extent}. Each of ours is "
+            "placed as if it alone had joined, and the entrants among themselves; the figure "
+            f"beside the place is over all rows. {self._limits} The entrants' figures are from "
             f"{competition.credit}. {competition.remarks}"
         )
         bold = frame[[]].assign(**dict.fromkeys(columns, ~frame["published"]))
@@ -80,30 +81,37 @@ class Standings:
         named = [
             n for i, n in enumerate(ours.index) if i < _MOST_IN_WORDS or n == self._whole.control
         ]
-        texts = [f"{name} would have taken place {ours.at[name, 'place']}" for name in named]
+        texts = [f"{n} would have taken place {ours.at[n, 'place']} of {field + 1}" for n in named]
         yield (
-            f"Beside {field} entrants of {self._title}, {listed(texts)} of {field + 1}, judged by "
-            f"means on {self._extent}. {self._limits}"
+            f"Beside {field} entrants of {self._title}, {listed(texts)}, judged by "
+            f"means on {self._extent}."
         )
+        yield self._limits
 
     @cached_property
     def _places(self) -> pd.DataFrame:
         theirs = self._entrants.assign(treatment=self._entrants["algorithm"] + " (published)")
         frame = self._ordered(pd.concat([self._ours, theirs]))
         frame["published"] = frame["algo"].isin(theirs["treatment"])
-        merit = frame["mean_rank"] if "mean_rank" in frame else -frame["score"]
-        frame["place"] = 1 + merit[frame["published"]].searchsorted(merit)
+        places = self._places_among(theirs)
+        for name, own in self._ours.groupby("treatment"):
+            places[str(name)] = self._places_among(pd.concat([own, theirs]))[str(name)]
+        frame["place"] = frame["algo"].map(places)
+        frame = frame.sort_values(["place", "published"], kind="stable", ignore_index=True)
         if order := COMPETITIONS[self._suite].official_order:
             official = {f"{name} (published)": place for place, name in enumerate(order, 1)}
             frame["official_place"] = frame["algo"].map(official).astype("Int64")
         return frame
 
+    def _places_among(self, cells: pd.DataFrame) -> dict[str, int]:
+        merits = self._ordered(cells).set_index("algo").squeeze(axis=1)
+        return merits.rank(method="min", ascending=merits.name != "score").astype(int).to_dict()
+
     def _ordered(self, cells: pd.DataFrame) -> pd.DataFrame:
         """The `algo`s, the best first, with their `score` or `mean_rank`."""
         if self._suite != "cec2017":
-            speed = cells["mean_evaluations"].where(cells["mean"] == 0, 0) * (
-                self._suite == "cec2022"
-            )
+            is_timed = (cells["mean"] == 0) & (self._suite == "cec2022")
+            speed = cells["mean_evaluations"].where(is_timed, 0)
             levels = [rounded(value, FEWEST_DIGITS) for value in cells["mean"]]
             cells = cells.assign(level=levels, speed=speed.fillna(0).to_numpy())
             cells["mean"] = cells.groupby(["level", "speed"]).ngroup().to_numpy()
@@ -122,15 +130,13 @@ class Standings:
         count, dims = self._ours.groupby(_CELL).ngroups, map(str, self._ours["dim"].unique())
         share = "all" if count == self._all_cells else f"only {count} of"
         fewest, usual = self._ours["runs"].min(), self._entrants["runs"].min()
-        few = f", with as few as {counted(fewest, 'run')} against their {usual}" * int(
-            fewest < usual
-        )
-        return f"{share} its {self._all_cells} problems (D = {listed(dims)}){few}"
+        few = f", with as few as {counted(fewest, 'run')} against their {usual}"
+        return f"{share} its {self._all_cells} problems (D = {listed(dims)}){few * int(fewest < usual)}"
 
     @cached_property
     def _limits(self) -> str:
         if self._suite == "cec2017":
-            return "Two of the 13 entrants are missing."
+            return "Two of the 13 entrants are missing, since their runs were not found."
         if not (official := COMPETITIONS[self._suite].official_order):
             return "This is an estimate: half of the official score needs each entrant's best run."
         alone = self._ordered(self._entrants.assign(treatment=self._entrants["algorithm"]))

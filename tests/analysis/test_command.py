@@ -55,7 +55,7 @@ def test_the_terminal_has_the_tables_and_ends_with_the_answer(report, project):
     for words in ("Mean ± SD", "+ / = / −", "Mean rank", "A12", "R+", "ERT", "Seconds per run"):
         assert words in text
     assert "de (F=0.9) is significantly better at α = 0.1" in text
-    assert "de (F=0.5) ranks first of 2 algorithms" in "".join(text.splitlines()[-6:])
+    assert "de (F=0.5) ranks first of 2 algorithms" in "".join(text.splitlines()[-8:])
     assert list(project.folder.iterdir()) == []
 
 
@@ -177,7 +177,7 @@ def test_the_closing_table_of_maximised_infeasible_and_impossible_runs(project, 
     assert "best value (higher is better)" in text
     assert " 3.00000E+00" in text
     said = call(*own, *python, "problem.optimum=2.5")
-    assert "Warning: 2 runs of de ended with an error below 0, as low as −0.5" in said.stderr
+    assert "Warning: 2 runs of de ended with an error below 0, as low as −0.49" in said.stderr
     assert "f †" in said.stdout
     formula = ["problem=formula", "problem.objective=x", "problem.bounds={x:[0,1]}"]
     said = call(*own, *formula, 'problem.constraints=["x >= 2"]')

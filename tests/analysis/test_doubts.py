@@ -146,11 +146,11 @@ def test_published_figures_of_another_budget_get_no_sign_and_no_rank():
     ("paper", "conditions", "words"),
     [
         ("asde", {"problem": "cec2015", "problem_options": '{"instance":0}'}, "generated instance"),
-        ("jso", {"problem": "cec2017", "target": 0.01}, "stopped at an error of 0.01"),
+        ("lsrtde", {"problem": "cec2017", "target": 0.01}, "stopped at an error of 0.01"),
     ],
 )
 def test_published_figures_of_other_conditions_get_no_sign(paper, conditions, words):
-    runs = sample("de", [5e5, 5.1e5], "5", dim=10, budget=100_000, **conditions)
+    runs = sample("de", [5e5, 5.1e5], "5", dim=30, budget=300_000, **conditions)
     report = report_of(runs, published=(paper,))
     assert words in report.warnings[0]
     assert all("outcome" not in table.data for table in report.groups[0].published)

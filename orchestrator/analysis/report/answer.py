@@ -68,7 +68,8 @@ def scored(tables: Sequence[Table]) -> Iterator[str]:
         if table.name.endswith("score") and table.data is not None:
             first, count = table.data[table.data["place"] == 1], table.data["functions"].iloc[0]
             if count > 1:
-                yield f"{table.title}, over {count} problems, puts {listed(first['algo'], 5)} first."
+                names = listed(first["algo"], 5)
+                yield f"{table.title}, over {count} problems, puts {names} first."
 
 
 def _result(comparison: Comparison, block: str, treatment: str) -> str:

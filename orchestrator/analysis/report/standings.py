@@ -131,7 +131,8 @@ class Standings:
         share = "all" if count == self._all_cells else f"only {count} of"
         fewest, usual = self._ours["runs"].min(), self._entrants["runs"].min()
         few = f", with as few as {counted(fewest, 'run')} against their {usual}"
-        return f"{share} its {self._all_cells} problems (D = {listed(dims)}){few * int(fewest < usual)}"
+        text = f"{share} its {self._all_cells} problems (D = {listed(dims)})"
+        return text + few if fewest < usual else text
 
     @cached_property
     def _limits(self) -> str:

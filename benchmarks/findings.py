@@ -8,29 +8,41 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import pandas as pd
 from doc_tables import markdown, publish
 
+from orchestrator import analysis
+from orchestrator.config import plan_sweep
+from orchestrator.config.overrides import as_typed
 from orchestrator.replication.comparison import Comparison, Row, compare, stored_runs
 from orchestrator.replication.design import Design, Selection
 from orchestrator.replication.figures import RANKS
-from orchestrator.replication.study import load_study
+from orchestrator.replication.study import Study, load_study
 from orchestrator.replication.tables import claim_name, figures_table
 from orchestrator.replication.verdicts import VERDICTS, judge
+from orchestrator.tracking.record import identities
 
 PAPERS = ("asde", "deamc", "de_r", "epde", "ijade_tso")
 Tables = dict[tuple[str, str], Comparison]  # by paper and table
 
 
-def load(overrides: list[str], cec2015: str | None) -> Tables:
-    found = {}
+def study_on(paper: str, cec2015: str | None) -> Study:
+    """A paper's study, with its CEC2015 tables on the instance in that folder, if any."""
+    study = load_study(paper)
+    for table in study.tables.values():
+        if cec2015 and "problem=cec2015" in table.protocol:
+            table.protocol.append(f"problem.data_dir={as_typed([cec2015])}")
+    return study
+
+
+def load(overrides: list[str], cec2015: str | None) -> tuple[Tables, dict[str, pd.DataFrame]]:
+    """Every table's outcome, and each paper's stored runs."""
+    found, stored = {}, {}
     for paper in PAPERS:
-        study = load_study(paper)
-        for table in study.tables.values():
-            if cec2015 and "problem=cec2015" in table.protocol:
-                table.protocol.append(f"problem.data_dir={cec2015}")
-        design = Design(study, Selection(overrides=overrides))
-        found |= {(paper, c.part.key): c for c in compare(design, stored_runs(design))}
-    return found
+        design = Design(study_on(paper, cec2015), Selection(overrides=overrides))
+        stored[paper] = stored_runs(design)
+        found |= {(paper, c.part.key): c for c in compare(design, stored[paper])}
+    return found, stored
 
 
 def measured(comparison: Comparison) -> list[Row]:
@@ -110,12 +122,30 @@ def tests(comparison: Comparison) -> str:
     return markdown(["D", "rival", "printed", "ours", "verdict"], rows)
 
 
+def learning(stored: pd.DataFrame, cec2015: str | None) -> str:
+    """ASDE against itself with every action chosen at random."""
+    instance = [f"problem.data_dir={as_typed([cec2015])}"] if cec2015 else []
+    sweeps = {
+        "CEC2017, D = 10": ["problem=cec2017", "problem.dim=10", "seed=range(51)"],
+        "CEC2015, D = 30": ["problem=cec2015", *instance, "seed=range(25)"],
+    }
+    rows = []
+    for name, sweep in sweeps.items():
+        specs = plan_sweep(["algo=asde", "algo.epsilon=0.4,1", *sweep]).specs
+        runs = analysis.prepare(stored[stored.index.isin(identities(specs))].reset_index())
+        learner = runs.loc[runs["identity"] == identities(specs)[0], "treatment"].item()
+        outcomes = analysis.rank_sum(runs, learner, holm=True)["outcome"].value_counts()
+        fewest = runs.groupby(["block", "treatment"]).size().min()
+        rows.append([name, fewest, *(outcomes.get(sign, 0) for sign in "+=-")])
+    return markdown(["suite", "runs", "learning helps on", "no difference on", "harms on"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cec2015", help="the organisers' files, if the runs were made on them")
     parser.add_argument("--write", action="store_true", help="put the tables into the docs")
     arguments, overrides = parser.parse_known_args()
-    tables = load(overrides, arguments.cec2015)
+    tables, stored = load(overrides, arguments.cec2015)
     claimed = [("asde", "1"), ("asde", "2"), ("deamc", "3"), ("de_r", "4"), ("ijade_tso", "10")]
     header = ["paper", "table", "algorithm", "runs (printed)", *VERDICTS, "median ratio"]
     systems = (tables["de_r", key] for key in ("4", "4-pairs", "12"))
@@ -125,6 +155,7 @@ def main() -> None:
         "asde-errors": figures([tables["asde", "1"]], "asde", "mean"),
         "asde-ranks": mean_ranks(tables["asde", "2"]),
         "asde-tests": tests(tables["asde", "3"]),
+        "asde-learning": learning(stored["asde"], arguments.cec2015),
         "de_r-evaluations": figures(systems, "de_r", "mean_evaluations"),
     }
     for name, text in made.items():

@@ -1,18 +1,19 @@
 """How closely each algorithm meets published results, from the runs that `replicate` stored.
 
-    python benchmarks/published_checks.py [tracking.uri=sqlite:///studies.db]
-
 It runs nothing. Each algorithm is judged by itself, so Holm's correction is over its own column of
 a table. The exit status is 1 if a threshold is missed, or lacks some of the paper's runs.
+Further arguments, such as tracking.uri=…, choose the store.
 """
 
+import argparse
 import statistics
 import sys
 from collections.abc import Callable, Iterable, Iterator
 
+from findings import study_on
+
 from orchestrator.replication.comparison import Comparison, Row, compare, stored_runs
 from orchestrator.replication.design import Design, Selection
-from orchestrator.replication.study import load_study
 from orchestrator.replication.verdicts import BETTER, WORSE
 from problems import InputError
 
@@ -142,10 +143,13 @@ CHECKS: dict[str, list[tuple[str, str, Check]]] = {
 }
 
 
-def main(overrides: list[str]) -> int:
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cec2015", help="the organisers' files, if the runs were made on them")
+    arguments, overrides = parser.parse_known_args()
     is_all_met = True
     for paper, checks in CHECKS.items():
-        study, stored = load_study(paper), None
+        study, stored = study_on(paper, arguments.cec2015), None
         for table, algorithm, check in checks:
             print(f"\n{algorithm} against {paper}, table {table}", end=": ")
             try:
@@ -175,4 +179,4 @@ def main(overrides: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

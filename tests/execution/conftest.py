@@ -28,7 +28,7 @@ class FaultySweep:
     def __init__(self, project, undisturbed=None):
         self.project, self.undisturbed = project, undisturbed
         project.write("faulty.py", Path(__file__).with_name("faulty.py").read_text())
-        self._plan = project.folder.with_name("faults") / "faults.json"
+        self._plan = project.folder.with_name("faults") / "plan"
         self._plan.parent.mkdir()
         self.environment = {"FAULTS": str(self._plan)}
 
@@ -36,7 +36,7 @@ class FaultySweep:
         """Each seed misbehaves at its best point, which no other seed evaluates."""
         at = {repr(self.undisturbed["best_x"][seed][0]): fault for seed, fault in faults.items()}
         draft = self._plan.with_suffix(".new")
-        draft.write_text(json.dumps(at))
+        draft.symlink_to(json.dumps(at))
         draft.replace(self._plan)
 
     def victims(self, fault):

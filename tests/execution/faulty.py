@@ -1,4 +1,7 @@
-"""A user's objective that misbehaves at the points listed in faults.json, and nowhere else."""
+"""A user's objective that misbehaves at the points of a plan, and nowhere else.
+
+The plan is the text of a symbolic link, since a file would count among the objective's data.
+"""
 
 import ctypes
 import json
@@ -11,7 +14,7 @@ from pathlib import Path
 
 def objective(x):
     plan = Path(os.environ["FAULTS"])
-    if plan.exists() and (fault := json.loads(plan.read_text()).get(repr(float(x[0])))):
+    if plan.is_symlink() and (fault := json.loads(os.readlink(plan)).get(repr(float(x[0])))):
         with plan.with_name(f"{fault}.log").open("a") as log:
             print(os.getpid(), socket.gethostname(), file=log)
         misbehave(fault, plan)
@@ -31,5 +34,5 @@ def misbehave(fault, plan):
         sum(range(10**14))
     if fault == "simulate":
         subprocess.run(["sleep", "1000"])
-    while fault.startswith("wait") and fault in plan.read_text():
+    while fault.startswith("wait") and fault in os.readlink(plan):
         time.sleep(0.05)

@@ -56,8 +56,8 @@ class Simulation:
     def files(self, pattern="*"):
         return [file for file in self.spool.rglob(pattern) if file.is_file()]
 
-    def check_as_undisturbed(self, *more):
+    def check_as_undisturbed(self, *more, experiment="python"):
         self._call(*LINE, *more, "cluster=inline", "experiment=undisturbed")
-        assert bits(self._project, "python") == bits(self._project, "undisturbed")
+        assert bits(self._project, experiment) == bits(self._project, "undisturbed")
         assert self.files() == []
         assert self._project.leftovers() == []

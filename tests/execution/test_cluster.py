@@ -5,6 +5,7 @@ import time
 import pytest
 
 from orchestrator.execution.launch import ROOT
+from problems.digests import cache_root
 from tests.execution.hosts import HEAD
 
 pytestmark = pytest.mark.slow
@@ -12,8 +13,8 @@ pytestmark = pytest.mark.slow
 ON_CLUSTER = ("cluster=ray", f"cluster.address={HEAD}")
 # By default Ray takes about a minute to give up on a node that has gone silent.
 IMPATIENT = {"RAY_health_check_timeout_ms": "3000", "RAY_health_check_period_ms": "1000"}
-BUILT_IN = (
-    *("algo=lshade", "problem=cec2017", "problem.functions=[1,11,21]", "budget=2000"),
+BUILT_IN = (  # its data files travel with the code
+    *("algo=lshade", "problem=cec2022", "problem.functions=[1,6,9]", "budget=2000"),
     *("-m", "seed=range(10)"),
 )
 
@@ -21,11 +22,14 @@ BUILT_IN = (
 def add_node(network, name, project, env):
     node = network.add(name)
     node.hide(project.folder, *(ROOT / name for name in ("algorithms", "orchestrator", "problems")))
-    node.start_ray(cpus=1, env=env)
+    cache = project.folder.with_name(f"cache-of-{name}")  # with kernels, which take long to make
+    cache.mkdir()
+    (cache / "kernels").symlink_to(cache_root() / "kernels")
+    node.start_ray(cpus=1, env=env | {"DE_ORCHESTRATOR_CACHE": str(cache)})
     return node
 
 
-def test_three_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, new_project):
+def test_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, simulation, new_project):
     project, head = sweep.project, network.add("head")
     head.start_ray(cpus=0, env=IMPATIENT)
     there = {"prefix": head.prefix(project.folder), "env": network.token}
@@ -36,7 +40,7 @@ def test_three_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, ne
     running.until(lambda: sweep.victims("wait_first"))
     running.until(lambda: "+ pending tasks/actors" in head.ray(f"status --address={HEAD}"))
 
-    second = add_node(network, "second", project, sweep.environment)
+    second = add_node(network, "second", project, sweep.environment | simulation.environment)
     running.until(lambda: sweep.victims("wait_second"))
     first.power_off()
     sweep.plan({2: "crash"})
@@ -60,6 +64,16 @@ def test_three_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, ne
     while second.actors() and time.monotonic() < deadline:
         time.sleep(0.2)
     assert second.actors() == []
+
+    # A slow run goes on from its journal when its node is powered off.
+    running = simulation.start(*ON_CLUSTER, "budget=60", "experiment=slow", **there)
+    simulation.hold(running, 45)
+    running.until(lambda: simulation.has_shown(44))
+    second.power_off()
+    add_node(network, "third", project, simulation.environment)
+    running.wait()
+    assert len(simulation.callers) <= 60 + 1 + 12  # about a second is repeated
+    simulation.check_as_undisturbed("budget=60", experiment="slow")
 
 
 OTHER_RAY = """

@@ -87,6 +87,7 @@ calls = 0
 def objective(x):
     global calls
     calls += 1
+    time.sleep(0.005)
     while calls == 26 and not os.path.exists({gate!r}):
         time.sleep(0.05)
     return float(x @ x)
@@ -106,7 +107,7 @@ def test_long_runs_show_progress_and_short_ones_wait_for_polls_and_equal_inline(
     before = set(psutil.Process().children(recursive=True))
 
     with open_executor({"name": "local", "workers": 1}, [*quick, slow]) as executor:
-        deadline = time.monotonic() + 600
+        deadline = time.monotonic() + 200
         while executor.partial < 0.25 and time.monotonic() < deadline:
             assert executor.poll(0.2) == []  # the long run went first, and holds the only worker
         assert (executor.partial, executor.status) == (0.25, "1 worker")

@@ -102,6 +102,11 @@ def test_a_slip_that_would_pass_unseen_is_pointed_out(call, project, line, words
     assert ended.stderr.count(words) == 1
 
 
+def test_another_command_points_out_a_key_that_is_given_twice(call):
+    said = call("status", "experiment=a", "experiment=b", status=2).stderr
+    assert "Note: experiment is given more than once" in said
+
+
 def test_a_clean_line_gets_no_remark(call, project):
     project.write("study.yaml", "defaults: [config, _self_]")
     project.write("algo/mine.yaml", "defaults: [lshade]")

@@ -64,6 +64,7 @@ def as_python(statement, names):
 def beside_scipy(seeds):
     """CPU time until the best known value. A run that never gets there counts with all its time."""
     print("| problem | ours, s | SciPy, s | solved: ours, SciPy | times as fast |")
+    print("|---" * 5 + "|")
     ratios = []
     for problem in problems.select("engineering"):
         statement, goal = TABLE[problem.function], problem.optimum + problem.protocol.floor
@@ -79,10 +80,13 @@ def beside_scipy(seeds):
         (ours, we_solved), (theirs, they_solved) = (
             _timed(solve, f, goal, shared, seeds) for solve in (_ours, _scipys)
         )
-        ratios.append(theirs / ours)
-        row = f"{ours:.3f} | {theirs:.3f} | {we_solved}, {they_solved} | {ratios[-1]:.1f}"
+        ratios += [theirs / ours] * (min(we_solved, they_solved) > seeds / 2)
+        row = f"{ours:.3f} | {theirs:.3f} | {we_solved}, {they_solved} | {theirs / ours:.1f}"
         print(f"| {problem.function} | {row} |", flush=True)
-    print(f"Geometric mean: {statistics.geometric_mean(ratios):.1f}; least: {min(ratios):.1f}")
+    print(
+        f"On the {len(ratios)} that both solve in most runs, the geometric mean is "
+        f"{statistics.geometric_mean(ratios):.1f} (the aim is 5), and the least {min(ratios):.1f}."
+    )
 
 
 def _timed(solve, f, goal, shared, seeds):

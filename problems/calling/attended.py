@@ -19,7 +19,7 @@ from problems.kernel import CallbackKernel, Floats
 
 Spread = Callable[[Any, list[Any]], Iterable[Any]]  # as `map`
 
-_TRIAL = 8  # quick calls in a row, after which the bare loop takes over
+_TRIAL = 8  # quick points in a row, after which the bare loop takes over
 _SLOW = 2e-3  # seconds a point
 _WORTH_KEEPING = 20e-6  # seconds a point; anything quicker is evaluated again on resuming
 
@@ -42,7 +42,8 @@ class AttendedKernel(CallbackKernel):
         is_private = workplace is not None and workplace.is_private
         self._needs_care = objective.forgives or objective.time_limit is not None or is_private
         self._draws = False  # from a global generator
-        self._calls_on_trial = _TRIAL
+        self._mark = generators.marker()
+        self._points_on_trial = _TRIAL
 
     def evaluate(self, points: Floats) -> Floats:
         if not self._needs_care:
@@ -59,7 +60,7 @@ class AttendedKernel(CallbackKernel):
 
     def _fill(self, values: Floats, points: Floats) -> None:
         is_replaying = self.journal and self.journal.ahead
-        if self._calls_on_trial or is_replaying or not self._fill_quickly(values, points):
+        if self._points_on_trial or is_replaying or not self._fill_quickly(values, points):
             self._fill_with_care(values, points)
 
     def _fill_quickly(self, values: Floats, points: Floats, first: int | None = None) -> bool:
@@ -72,9 +73,9 @@ class AttendedKernel(CallbackKernel):
                     self.evaluation.seed(task)
                     values[task.first - first :][: len(task.points)] = self._rows(task.points)
         else:
-            mark = generators.mark()
+            mark = self._mark()
             values[...] = self._rows(points)
-            if generators.mark() != mark:
+            if self._mark() != mark:
                 self._draws = True
                 return False
         seconds, count = perf_counter() - began, len(points)
@@ -83,7 +84,7 @@ class AttendedKernel(CallbackKernel):
             self._has_proved_quick()
             return True
         if seconds > count * _SLOW:
-            self._calls_on_trial = _TRIAL
+            self._points_on_trial = _TRIAL
         if self.journal:
             self.journal.add(first, points, values, seconds, "")
             if self.journal.is_due:
@@ -97,13 +98,14 @@ class AttendedKernel(CallbackKernel):
 
     def _fill_with_care(self, values: Floats, points: Floats) -> None:
         first, table = self.points_done, values.reshape(len(points), self.outputs)
+        self._mark = generators.marker()  # this may be another thread
         tasks = self._tasks(first, points, self._replay(table, points, first))
         with generators.preserved():
             outcomes = iter((self.spread if self.spread and tasks else map)(self.evaluation, tasks))
             for k, task in enumerate(tasks):
                 row = task.first - first
                 is_tail = len(points) - row == (len(tasks) - k) * len(task.points)
-                may_hurry = is_tail and not self._calls_on_trial
+                may_hurry = is_tail and not self._points_on_trial
                 if self.halt[0] or (
                     may_hurry and self._fill_quickly(values[row:], points[row:], task.first)
                 ):
@@ -138,7 +140,7 @@ class AttendedKernel(CallbackKernel):
         self._needs_care |= outcome.uses_scratch
         self.shared = self.shared or outcome.shared
         is_quick = outcome.seconds < count * _SLOW and not (self._needs_care or self.spread)
-        self._calls_on_trial = max(0, self._calls_on_trial - 1) if is_quick else _TRIAL
+        self._points_on_trial = max(0, self._points_on_trial - count) if is_quick else _TRIAL
         failure = outcome.failure[:1] if self.failures else outcome.failure  # only one is shown
         self._count(count, failure)
         if self.journal and outcome.seconds > count * _WORTH_KEEPING:

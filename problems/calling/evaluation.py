@@ -107,9 +107,10 @@ class Evaluation:
 
     def _plain(self, task: Task) -> Outcome:
         self.seed(task)
-        before = generators.mark()
+        mark = generators.marker()
+        before = mark()
         with self.workplace.at_work() if self.workplace else contextlib.nullcontext() as seen:
             began = time.perf_counter()
             values = self.objective.rows(task.points).reshape(len(task.points), -1)
             seconds = time.perf_counter() - began
-        return Outcome(values.copy(), seconds, generators.mark() != before, seen=seen)
+        return Outcome(values.copy(), seconds, mark() != before, seen=seen)

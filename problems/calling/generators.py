@@ -5,15 +5,11 @@ import ctypes
 import functools
 import random
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numba import _helperlib  # type: ignore[attr-defined]
-
-_TWISTER: Any = ctypes.c_char * 2500  # 624 words, and the place among them
-# `random.getstate()` would take as long as a quick objective, so the state is read where it lies.
-_PYTHONS = _TWISTER.from_address(id(random.random.__self__) + object.__basicsize__)  # type: ignore[attr-defined]
 
 
 def seed(name: str, index: int = 0, points: bytes = b"") -> None:
@@ -32,6 +28,8 @@ def seed(name: str, index: int = 0, points: bytes = b"") -> None:
 def preserved() -> Iterator[None]:
     """Afterwards the generators go on as if nothing had been drawn or seeded."""
     numpys, pythons = np.random.get_state(legacy=False), random.getstate()
+    if "key" in numpys["state"]:  # which NumPy restores far quicker from a list
+        numpys["state"]["key"] = numpys["state"]["key"].tolist()
     numbas = {address: _helperlib.rnd_get_state(address) for address in _numbas()}
     try:
         yield
@@ -49,10 +47,9 @@ def seeded(name: str) -> Iterator[None]:
         yield
 
 
-def mark() -> tuple[bytes, ...]:
-    """Something that changes with any draw. Numba has generators for each thread."""
-    numpys, first, second = _states(np.random.get_bit_generator(), _numbas())
-    return numpys.raw, _PYTHONS.raw, first.raw, second.raw
+def marker() -> Callable[[], tuple[int, ...]]:
+    """A function whose value changes with any draw in this thread, where Numba has its own."""
+    return _marker(np.random.get_bit_generator(), _numbas())
 
 
 def _numbas() -> tuple[int, int]:
@@ -60,7 +57,14 @@ def _numbas() -> tuple[int, int]:
 
 
 @functools.lru_cache(maxsize=16)
-def _states(generator: Any, numbas: tuple[int, int]) -> list[Any]:
+def _marker(generator: Any, numbas: tuple[int, int]) -> Callable[[], tuple[int, ...]]:
+    """`getstate` would take longer than a quick objective, so each state is read where it lies.
+
+    All four are Mersenne twisters. Eight bytes hold the place in the state, and a word beside it.
+    """
+    at = ctypes.c_int64.from_address
     is_usual = isinstance(generator, np.random.MT19937)
-    numpys = _TWISTER.from_address(generator.ctypes.state_address) if is_usual else _TWISTER()
-    return [numpys, *map(_TWISTER.from_address, numbas)]
+    numpys = at(generator.ctypes.state_address + 4 * 623) if is_usual else ctypes.c_int64()
+    pythons = at(id(random.random.__self__) + object.__basicsize__)  # type: ignore[attr-defined]
+    first, second = map(at, numbas)
+    return lambda: (numpys.value, pythons.value, first.value, second.value)

@@ -1,6 +1,7 @@
 """The one way to evaluate a point with care, here or in any other process."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -47,6 +48,7 @@ class Objective:
     vectorized: bool = False
     time_limit: float | None = None  # seconds for each point
     forgives: bool = False  # a failure counts as NaN
+    inner: Floats | float = math.nan  # a point of the box, with NaN for integers and choices
     shown: set[str] = field(default_factory=set)  # a failure, so that no later run shows another
 
 
@@ -75,9 +77,14 @@ class Evaluation:
         generators.seed(self.stream, task.first, task.points.tobytes())
 
     def check_files(self, task: Task) -> None:
-        """Fail if a file that counts has been edited. It may take a repeat of `task` to tell."""
+        """Fail if a file that counts has been edited. It may take one more evaluation to tell."""
+
+        def works_nearby() -> bool:  # the objective may remember the point itself
+            step = np.nan_to_num(1e-6 * (self.objective.inner - task.points))
+            return not self._forgiving(Task(task.first, task.points + step)).failure
+
         if self.workplace:
-            self.workplace.check(lambda: not self._forgiving(task).failure)
+            self.workplace.check(works_nearby)
 
     def close(self) -> None:
         for child in self._children.values():

@@ -34,7 +34,8 @@ class Edited(InputError):
     def __str__(self) -> str:
         return (
             f"{self.args[0]} has changed since the sweep began, so this run would mix two versions "
-            "of it. Repeat the command for runs of the new version."
+            "of it. Repeat the command for runs of the new version. If your program writes that "
+            "file, delete it first."
         )
 
 
@@ -44,7 +45,7 @@ class _Loaded(NamedTuple):
     inputs: dict[Path, str | None]  # the hashes of the files that loading took in
 
 
-# By digest and folder, since code loads once per process.
+# By digest and file, since code loads once per process.
 _loaded: dict[tuple[str, Path], _Loaded] = {}
 _homes: dict[tuple[str, Path], Path] = {}
 _machine_code: dict[Path, str | None] = {}  # the hashes of the shared libraries in this process
@@ -148,9 +149,18 @@ class UserCode:
             raise unknown(f"name in {self.main}:", name, public)
         return getattr(module, name)
 
+    def has_twin(self, name: str) -> bool:
+        """Whether another of its files defines `name`, and may have the same files that count."""
+        defines = re.compile(rf"^(def +)?{re.escape(name)}\b".encode(), re.MULTILINE)
+        return any(
+            other in self.data or self.main in gather(self.folder, self.folder / other)
+            for other, text in self.files.items()
+            if other != self.main and other.endswith(".py") and defines.search(text)
+        )
+
     @property
     def _key(self) -> tuple[str, Path]:
-        return self.digest, self.folder
+        return self.digest, self.folder / self.main
 
     def _load(self) -> None:
         """Random data that the code makes on loading are the same in every process."""

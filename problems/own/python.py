@@ -93,6 +93,7 @@ class PythonFunction(Problem):
 
         # These calls gave other results in the first release, whose runs must not pass for them.
         has_changed = call.variables or any(map(_MAY_MASK.search, code.sources.values()))
+        twin = f"-{code.name}" if code.has_twin(name) else ""
         known = None if optimum is None else float(optimum)
         super().__init__(
             suite="python",
@@ -100,7 +101,7 @@ class PythonFunction(Problem):
             **box,
             optimum=known,
             protocol=Protocol(usual_budget(dim, design)),
-            revision=f"{2 if has_changed else 1}-{code.digest[:16]}",
+            revision=f"{2 if has_changed else 1}-{code.digest[:16]}{twin}",
             options={"bounds": shown, "vectorized": vectorized, "optimum": known},
             design=design,
         )
@@ -109,8 +110,10 @@ class PythonFunction(Problem):
         further = {"args": args, "constraints": g, "equalities": h, **care}
         further["time_limit"] = failures_as_nan and time_limit and float(time_limit)
         self.options |= self.design.options(self.names) | {k: v for k, v in further.items() if v}
+        inner = self.lower + 0.37 * (self.upper - self.lower)
+        inner[[*design.integers, *design.choices]] = np.nan
         self._objective = Objective(
-            self._outputs_at, self.design.outputs, vectorized, time_limit, failures_as_nan
+            self._outputs_at, self.design.outputs, vectorized, time_limit, failures_as_nan, inner
         )
         for slip in slips(code.sources):
             self.doubt(slip)

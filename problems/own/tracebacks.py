@@ -16,6 +16,9 @@ _OUR_FOLDERS = tuple(
 
 def user_traceback(error: BaseException) -> str:
     """`error` as Python would print it, less the frames of this project and of its callers."""
+    for text in getattr(error, "__notes__", ()):
+        if text.startswith("Traceback"):  # it was raised in another process
+            return text
     report = traceback.TracebackException.from_exception(error)
     waiting = [report]
     while waiting:

@@ -23,6 +23,7 @@ _WORD = re.compile(r"""[^\s'"<>|;&=(),`]+""")
 # For each event, the argument that has a file's name or a command.
 _NAMING = {"ctypes.dlopen": 0, "sqlite3.connect": 0}
 _RUNNING = {"subprocess.Popen": 1, "os.system": 0, "os.posix_spawn": 1}
+_REPLACING = {"os.remove": 0, "os.rename": 1}
 
 
 @dataclass
@@ -87,7 +88,7 @@ def _is_within(path: Path, folders: Sequence[Path]) -> bool:
 
 @functools.cache
 def _install() -> None:
-    events = {"open", *_NAMING, *_RUNNING}
+    events = {"open", *_NAMING, *_RUNNING, *_REPLACING}
 
     def hear(event: str, arguments: tuple[Any, ...]) -> None:
         if event in events and (stack := _watched.get(threading.get_ident())):
@@ -98,6 +99,10 @@ def _install() -> None:
 
 
 def _note(seen: Seen, event: str, arguments: tuple[Any, ...]) -> None:
+    if event in _REPLACING:
+        if arguments[-1] == -1:  # else the name is relative to some folder's descriptor
+            seen.written.add(Path(os.path.abspath(os.fsdecode(arguments[_REPLACING[event]]))))
+        return
     if event == "open":
         path = _source_of(os.path.abspath(os.fsdecode(arguments[0])))
         (seen.written if arguments[2] & (os.O_WRONLY | os.O_RDWR) else seen.read).add(path)

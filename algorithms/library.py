@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import inspect
 import math
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -66,7 +67,10 @@ def minimize(
         rng = parameters.pop("rng")  # SciPy's name for it
         seed = int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
     if not isinstance(problem, Problem):
-        problem = Function(problem, bounds, vectorized, args, x0, integrality, constraints)
+        # Runs in several threads would seed and rewind each other's global generators.
+        is_seeded = threading.current_thread() is threading.main_thread() or workers != 1
+        given = bounds, vectorized, args, x0, integrality, constraints
+        problem = Function(problem, *given, is_seeded)
     elif bounds is not None or integrality is not None or constraints or len(args):
         raise InputError(
             f"{problem!r} has its own bounds, constraints and integers, and takes no args. For "

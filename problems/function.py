@@ -10,7 +10,7 @@ from problems.calling.attended import AttendedKernel
 from problems.calling.evaluation import Evaluation, Objective
 from problems.design import Design
 from problems.errors import InputError
-from problems.kernel import Floats, Kernel, values_of
+from problems.kernel import CallbackKernel, Floats, Kernel, values_of
 from problems.problem import Problem, Protocol, checked_box
 
 
@@ -18,6 +18,7 @@ class Function(Problem):
     """As in SciPy, the objective is not called where an inequality fails, and gets 0 there.
 
     With equalities it is called everywhere, since the ε level compares such points by their value.
+    Unless it `is_seeded`, the global random generators are left alone.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class Function(Problem):
         x0: Any = None,
         integrality: Any = None,
         constraints: Any = (),
+        is_seeded: bool = True,
     ) -> None:
         if not callable(function):
             raise InputError(f"Expected a function, or a problem from problems.get: {function!r}.")
@@ -41,6 +43,7 @@ class Function(Problem):
         probe = Design(integers=integers).snapped(np.array([start or (lower + upper) / 2]))
         self._limits = _Limits(constraints, probe, vectorized)
         self._function, self.vectorized = function, bool(vectorized)
+        self._is_seeded = is_seeded
         self._args = tuple(args) if isinstance(args, tuple | list) else (args,)
         design = Design(*self._limits.labels, integers=integers, start=start)
         super().__init__(
@@ -54,6 +57,8 @@ class Function(Problem):
         )
 
     def kernel(self, seed: int = 0) -> Kernel:
+        if not self._is_seeded:
+            return CallbackKernel(self._rows(), True, self.design.outputs)
         objective = Objective(self._rows(), self.design.outputs, self.vectorized)
         return AttendedKernel(Evaluation(objective, seed))
 

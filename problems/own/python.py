@@ -239,14 +239,15 @@ def _box(bounds: Any, dim: int | None) -> tuple[dict[str, Any], list[Any]]:
 
 def _sole_function(code: UserCode, others: Collection[str]) -> str:
     module = code.load()
-    defined = [
-        name
+    own = {
+        name: value
         for name, value in vars(module).items()
-        if (inspect.isfunction(value) or is_jitted(value))
-        and value.__module__ == module.__name__
-        and not name.startswith("_")
-        and name not in others
-    ]
+        if (inspect.isroutine(value) or is_jitted(value))
+        and getattr(value, "__module__", None) == module.__name__
+        and not (name.startswith("_") or name in others)
+    }
+    plain = [name for name, value in own.items() if inspect.isfunction(value) or is_jitted(value)]
+    defined = plain or list(own)  # such as one behind a cache
     if hasattr(module, "objective"):
         return "objective"
     if len(defined) != 1:

@@ -1,5 +1,6 @@
 """`algo=python`, from the library and from the command line."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,60 @@ def test_bad_input(own, text, parameters, message):
         algorithms.minimize(problems.get("fm"), algo=own(text, **parameters))
 
 
+def test_the_global_generators_follow_the_seed(own):
+    algorithm = own(f"{SIGNATURE}    while True: evaluate(np.random.uniform(lower, upper))")
+    values = [
+        algorithms.minimize(sum, [(0, 1)], algo=algorithm, budget=9, seed=s).fun for s in (0, 0, 1)
+    ]
+    assert values[0] == values[1] != values[2]
+
+
+COMPILED = """
+import dataclasses, os, numpy as np
+from algorithms.evaluator import evaluate_one
+from algorithms.parameters import BaseParameters, Size
+from problems.jit import entry
+
+TOP = float(os.environ["TOP"])
+
+@dataclasses.dataclass(frozen=True)
+class Parameters(BaseParameters):
+    population: Size = 4
+    spare: Size = 4
+
+def idle(p):
+    return {"spare"}
+
+@entry
+def evolve(run, random, p):
+    run.best[0] = TOP - np.random.random()
+    evaluate_one(run, run.best)
+"""
+
+
+def test_a_key_without_effect_is_pointed_out(own, monkeypatch, caplog):
+    monkeypatch.setenv("TOP", "1")
+    own(COMPILED, population=5)
+    assert "no effect" not in caplog.text
+    own(COMPILED, spare=5)
+    assert "Note: algo.spare has no effect" in caplog.text
+
+
+@pytest.mark.slow
+def test_a_compiled_one_is_kept_on_disk_until_what_it_holds_changes(project):
+    project.write("mine.py", f"{COMPILED}# {project.folder}")
+    script = (
+        "import algorithms; a = algorithms.configure('python', file='mine.py'); "
+        "r = algorithms.minimize(sum, [(0, 9)], algo=a); "
+        "print(r.fun, len(a.module().evolve.stats.cache_hits))"
+    )
+    ended = [project.spawn([sys.executable, "-c", script], {"TOP": top}).wait() for top in "112"]
+    values, hits = zip(*(map(float, each.stdout.split()) for each in ended), strict=True)
+    assert hits == (0, 1, 0)
+    assert values[0] == values[1] == pytest.approx(values[2] - 1)
+
+
+@pytest.mark.slow
 def test_a_sweep_on_ray_then_an_edit(project):
     file = project.write("dither.py", (EXAMPLES / "dither.py").read_text())
     sweep = [

@@ -1,4 +1,4 @@
-"""Users' own problems through the command line, starting with every command of their guide."""
+"""Users' own code through the command line, starting with every command of its guides."""
 
 import re
 import shlex
@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from problems.sets import data
-
 ROOT = Path(__file__).parents[2]
-GUIDE = (ROOT / "docs/your-own.md").read_text(encoding="utf-8")
+GUIDE = "".join((ROOT / f"docs/{p}.md").read_text("utf-8") for p in ("your-own", "slow-objectives"))
 GROWTH = ["--config-dir", "examples/conf", "algo=lshade", "problem=growth", "cluster=inline"]
+PYTHON = ["algo=de", "algo.population=10", "problem=python", "cluster=inline"]
+CASES = Path(__file__).parent / "cases"
 
 
 @pytest.fixture(autouse=True)
@@ -21,25 +21,16 @@ def _examples(project):
 
 @pytest.fixture
 def follow(call):
-    """Run the commands of one section of the guide, and give the output of the last."""
+    """Run the commands of one section of a guide, which must give no warning."""
 
     def run_section(title):
         section = GUIDE.split(f"\n## {title}\n")[1].split("\n## ")[0].replace("\\\n", "")
         for line in re.findall(r"^python -m orchestrator (.*)", section, re.MULTILINE):
-            inline = [] if line.startswith("report") else ["cluster=inline"]
-            ended = call(*shlex.split(line), *inline)
-        return ended.output
+            output = call(*shlex.split(line), "cluster=inline").output
+            assert "Warning" not in output
+        return output
 
     return run_section
-
-
-def test_the_regression_example(follow, project):
-    report = follow("A formula fitted to data")
-    (run,), rat42 = project.runs().to_dict("records"), data.load("nist")["Rat42"]
-    for prefix, key in (("x", "certified"), ("se", "certified_sd")):
-        logged = [run[f"{prefix}.{name}"] for name in ("top", "a", "b")]
-        assert logged == pytest.approx(rat42[key], rel=1e-4)
-    assert "1.734" in report
 
 
 def test_the_algorithm_example(follow, project):
@@ -47,24 +38,66 @@ def test_the_algorithm_example(follow, project):
     assert project.runs().groupby("algo.CR").size().to_dict() == {0.1: 3, 0.9: 3}
 
 
-def test_the_iv_curve_example(follow, project):
-    assert "53.71" in follow("A current-voltage curve")
-    best = data.load("pv")["single_diode"]["best_rmse"]
-    assert project.runs()["best_f"].item() == pytest.approx(best, rel=1e-8)
-    assert "at the measured current" in Path("results/cell/report.html").read_text("utf-8")
-
-
-def test_the_equations_example(follow):
-    report = follow("Equations")
-    assert "4 distinct roots" in report
-    assert "1.93185" in report  # √(2 + √3)
-
-
 def test_the_python_examples(follow, project):
     follow("A Python function")
     best = project.runs().set_index("function")["best_f"]
     assert -6 < best["energy"] < -3
     assert [best["energies"], best["compiled_energy"]] == pytest.approx([-6, -6], abs=0.01)
+
+
+def test_the_ode_example(follow, project):
+    follow("The parameters of an ODE")
+    (run,) = project.runs().to_dict("records")
+    assert [run["x.k1"], run["x.k2"]] == pytest.approx([0.8, 0.25], rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_external_program_example(follow, project):
+    assert follow("An external program").count("RuntimeError: The beam buckles") == 1
+    (run,) = project.runs().to_dict("records")
+    width = (4 * 2000 / (210e9 * 0.005 * 8**3)) ** 0.25  # with both limits active
+    assert 1 < run["best_f"] / (7850 * 8 * width**2) < 1.1
+    assert 0 < run["failed_evaluations"] < 100
+    assert not list(project.folder.rglob("beam.in"))
+
+
+def test_an_edited_simulator_is_run_again(call, project):
+    shutil.copytree(CASES / "edited-simulator", project.folder, dirs_exist_ok=True)
+    sweep = [*PYTHON, "problem.file=wrap.py", "problem.bounds={p:[0,1]}", "budget=120"]
+    assert "wrap.py, model.awk" in call(*sweep).output
+    assert re.search("(?s)Nothing to do.*problem.files", call(*sweep).output)
+    project.write("model.awk", "{ print ($1 - 0.75) ^ 2 }")
+    assert "Warning" not in call(*sweep).output
+    assert sorted(project.runs()["x.p"]) == pytest.approx([0.25, 0.75], abs=0.01)
+
+
+def test_an_algorithm_that_seeds_itself_is_one_run(call):
+    file = CASES / "own-random/search.py"
+    sweep = ["algo=python", f"algo.file={file}", "problem=fm", "budget=40", "cluster=inline"]
+    assert re.search("Warning: .*identical runs", call("-m", *sweep, "seed=range(4)").output)
+
+
+@pytest.mark.slow
+def test_runs_that_share_a_scratch_file_are_doubted_until_each_has_a_folder(project):
+    wrapper = (CASES / "scratch-file/wrap.py").read_text()
+    # A run waits until both have begun, since one worker may start long after the other.
+    waiting = f"""
+import glob, os, time
+def waiting(x):
+    open(f"{project.folder}/up-{{os.getppid()}}-{{os.getpid()}}", "a").close()
+    while len(glob.glob(f"{project.folder}/up-{{os.getppid()}}-*")) < 2:
+        time.sleep(0.01)
+    return objective(x)
+"""
+    project.write("wrap.py", wrapper + waiting)
+    sweep = ["-m", *PYTHON[:-1], "problem.file=wrap.py", "problem.function=waiting", "seed=0,1"]
+    sweep += ["problem.bounds={a:[0,10],b:[0,10]}", "budget=150", "cluster.workers=2"]
+    assert re.search("Warning: .*scratch file deck.txt", project.run(*sweep).output)
+    private = project.run(*sweep, "problem.private_folder=true", "experiment=private")
+    assert "Warning" not in private.output
+    runs = project.runs("private")
+    true_values = (runs["x.a"] - 3) ** 2 + (runs["x.b"] - 6) ** 2
+    assert runs["best_f"].tolist() == pytest.approx(true_values.tolist(), rel=1e-3)
 
 
 def test_the_yaml_example(follow, project):

@@ -1,9 +1,7 @@
-import pickle
 import re
-import shutil
-import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,15 +30,6 @@ def failing(x):
 
 compiled, compiled_rows, compiled_failing = map(numba.njit, (plain, rows, failing))
 """
-
-
-@pytest.fixture
-def own(tmp_path):
-    def build(text, bounds=((-2, 2), (-2, 2)), **options):
-        (tmp_path / "model.py").write_text(text)
-        return problems.get("python", file=tmp_path / "model.py", bounds=bounds, **options)
-
-    return build
 
 
 def run(problem):
@@ -100,46 +89,81 @@ def test_three_ways_to_give_bounds(own, bounds, dim, upper, names):
     assert (problem.upper.tolist(), problem.names, problem.function) == (upper, names, "cost")
 
 
-READERS = {
-    "on loading": "K = np.loadtxt(HERE / ('k' + '.txt'))\ndef f(x): return K",
-    "when called": "def f(x): return np.loadtxt(HERE / 'k.txt')",
-    "by a variable": "P = HERE / 'k.txt'\ndef f(x): return float(P.read_text())",
-    "declared": "def f(x): return np.loadtxt(HERE / ('k' + '.txt'))",
-}
-PRELUDE = "import numpy as np, pathlib\nHERE = pathlib.Path(__file__).parent\n"
+def test_a_masked_value_ranks_worst():
+    file = Path(__file__).parent / "cases/masked-value/fit.py"
+    problem = problems.get("python", file=file, bounds={"k": [-2, 5]})
+    assert run(problem).x == pytest.approx([2.21238], rel=1e-5)
+    assert problem.revision.startswith("2-")  # the first release stored a wrong run
+    for vectorized in (False, True):
+        root = algorithms.minimize(
+            lambda x: np.ma.sqrt(x[..., 0]) + 1, [(-1, 1)], vectorized=vectorized, budget=500
+        )
+        assert 0 <= root.x[0] < 0.01
 
 
-@pytest.mark.parametrize("how", READERS)
-def test_editing_the_data_that_the_code_reads_changes_the_revision(own, tmp_path, how):
-    revisions = []
-    for k in (1, 2, 1):
-        (tmp_path / "k.txt").write_text(str(k))
-        declared = [tmp_path / "k.txt"] if how == "declared" else None
-        problem = own(PRELUDE + READERS[how], files=declared)
-        assert problem([0, 0]) == k
-        revisions.append(problem.revision)
-    assert revisions[0] == revisions[2] != revisions[1]
+NAMED = {"k": [0, 9], "c": [0, 9]}
 
 
-def test_a_log_that_the_code_keeps_does_not_change_the_revision(own):
-    text = f"""{PRELUDE}
-def f(x):
-    with open(HERE / "calls.log", "a") as log:
-        log.write("call")
-    return len((HERE / "calls.log").read_text())
+@pytest.mark.parametrize(
+    ("definition", "options"),
+    [
+        ("f(c, k): return 10 * k + c + 100", {}),
+        ("f(k=0, c=0): return 10 * k + c + 100", {}),
+        ("f(c, k): return 10 * k + c + 100", {"vectorized": True}),
+        ("f(k, base, c): return 10 * k + c + base", {"args": 100}),
+        ("f(k, c, a=0, base=0): return 10 * k + c + base", {"args": {"base": 100}}),
+        ("f(x, a, base): return a * x[0] + x[1] + base", {"args": [10, 100]}),
+        ("f(x, **given): return given['a'] * x[0] + x[1] + 100", {"args": {"a": 10}}),
+        ("f(k, c): return 10 * len(range(k)) + c + 100", {"integers": ["k"]}),
+    ],
+)
+def test_variables_by_name_and_further_arguments(own, definition, options):
+    assert own(f"def {definition}", NAMED, **options)([2, 3]) == 123
+
+
+def test_a_single_variable_is_an_array_unless_it_can_only_go_by_name(own):
+    assert own("def f(k): return k[0]", {"k": [0, 9]})([2]) == 2
+    assert own("def f(*, k): return len(range(k))", {"k": [0, 9]}, integers="k")([2]) == 2
+
+
+DESIGN = """
+def area(k, c, top=0): return k * c
+def listed(k, c, top): return [k + c - top, 1 - k]
+def named(c): return {"low": 1 - c}
+def line(k, c): return k - 2 * c
 """
-    first = own(text)
-    assert first([0, 0]) == 4
-    assert own(text).revision == first.revision != own(text + "# edited").revision
 
 
-def test_code_and_data_travel_to_a_node_that_lacks_them(own, tmp_path):
-    (tmp_path / "k.txt").write_text("7")
-    shipped = pickle.dumps(own(PRELUDE + READERS["when called"]))
-    shutil.rmtree(tmp_path)
-    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)([0, 0]))"
-    done = subprocess.run([sys.executable, "-c", script], input=shipped, capture_output=True)
-    assert done.stdout.strip() == b"7.0", done.stderr
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_constraints_integers_a_start_and_the_users_own_sign(own, vectorized):
+    keys = {"args": {"top": 6.5}, "integers": ["k"], "maximize": True, "vectorized": vectorized}
+    keys |= {"function": "area", "constraints": ["listed", "named"], "start": {"k": 1, "c": 2}}
+    problem = own(DESIGN, NAMED, **keys)
+    assert problem.design.inequalities == ("listed[0]", "listed[1]", "low")
+    assert problem.constraints([2, 3]).tolist() == [-1.5, -1, -2]
+    result = algorithms.minimize(problem, budget=1500)
+    assert result.curve[0] == (1, 2)
+    assert [*result.x, result.fun, result.violation] == pytest.approx([3, 3.5, 10.5, 0], abs=1e-3)
+    assert own(DESIGN, NAMED, **keys, equalities="line").violation([3, 3]) == 3 / 4
+
+
+def test_a_constraint_may_read_what_the_objective_has_left(own):
+    text = (
+        "def f(x, a):\n    global left\n    left = x[0]\n    return 0\ndef g(x, a): return left - a"
+    )
+    assert own(text, constraints="g", args=[0.5]).constraints([2, 0]).tolist() == [1.5]
+
+
+def test_each_key_that_decides_a_result_is_in_the_identity(own):
+    changes = [{}, {"args": 1}, {"args": 2}, {"constraints": "line"}, {"equalities": "line"}]
+    changes += [{"maximize": True}, {"private_folder": True}, {"start": [1, 1]}, {"integers": "k"}]
+    changes += [{"failures_as_nan": True, "time_limit": limit} for limit in (None, 1)]
+    options = [str(own(DESIGN, NAMED, function="area", **keys).options) for keys in changes]
+    assert len(set(options)) == len(changes)
+    assert str(own(DESIGN, NAMED, function="area", time_limit=1).options) == options[0]
+
+
+LIMITED = "def f(x): return 0\ndef g(x): return "
 
 
 @pytest.mark.parametrize(
@@ -155,6 +179,20 @@ def test_code_and_data_travel_to_a_node_that_lacks_them(own, tmp_path):
         (FORMS, {"files": ["absent.txt"]}, "Cannot read.*absent.txt"),
         ("import numba\n@numba.njit\ndef f(x): return x", {}, "return one real number"),
         ("def f(a, b): return a", {}, "must take one argument"),
+        ("def f(k, d): return k", {"bounds": NAMED}, r"Cannot call f\(k, d\)"),
+        ("def f(x): return 0", {"args": [1]}, "too many"),
+        ("def f(x, load=1): return 0", {"args": {"laod": 1}}, "Did you mean load"),
+        ("def f(k, c): return 0", {"bounds": NAMED, "args": {"k": 1}}, "k is in both"),
+        (LIMITED + "x[0] < 1", {"constraints": "g"}, "not True or False"),
+        (LIMITED + "None", {"constraints": "g"}, "It returned None"),
+        (LIMITED + "1 / 0", {"constraints": "g"}, "(?s)fail wherever.*ZeroDivisionError"),
+        (LIMITED + "0", {"constraints": ["x0 <= 1"]}, "names functions in your file"),
+        (LIMITED + "0", {"constraints": "g", "equalities": "g"}, "Two constraints are called g"),
+        (LIMITED + "0", {"constraints": "gg", "function": "f"}, "Did you mean g"),
+        (LIMITED + "0", {"function": "f", "start": [3, 0]}, "outside its bounds"),
+        (LIMITED + "0", {"function": "f", "integers": ["n"]}, "Unknown variable 'n'"),
+        (LIMITED + "0", {"time_limit": "5s"}, "seconds above 0"),
+        (LIMITED + "0", {"private_folder": "tmp"}, "true or false"),
         ("objective = 3", {}, "must be a function"),
         ("import nothing_like_it", {}, "(?s)line 1.*ModuleNotFoundError"),
     ],

@@ -98,8 +98,8 @@ def importing_afresh(files: Mapping[str, bytes]) -> Iterator[set[Path]]:
     sys.dont_write_bytecode = True  # which passes for current after an edit within the second
     try:
         yield found
-        for name, paths in imported_from_elsewhere(files):
-            found |= paths
+        for name, path in imported_from_elsewhere(files):
+            found.add(path)
             if name not in before:
                 _from_elsewhere.add(name)
     finally:

@@ -63,9 +63,9 @@ def gather(folder: Path, main: Path) -> dict[str, bytes]:
     return sources
 
 
-def imported_from_elsewhere(sources: Mapping[str, bytes]) -> Iterator[tuple[str, set[Path]]]:
-    """The user's top-level modules that `sources` import from other folders, with their files."""
-    beside = {Path(name).parts[0].removesuffix(".py") for name in sources}
+def imported_from_elsewhere(sources: Mapping[str, bytes]) -> Iterator[tuple[str, Path]]:
+    """The user's files that `sources` import from other folders, each after its top module."""
+    beside = set(map(_top_module, sources))
     wanted: set[tuple[str, ...]] = set()
     for name, source in sources.items():
         with contextlib.suppress(SyntaxError, ValueError):
@@ -75,7 +75,11 @@ def imported_from_elsewhere(sources: Mapping[str, bytes]) -> Iterator[tuple[str,
             continue
         for folder in _folders_with(parts[0]):
             for path in _along(folder, parts):
-                yield parts[0], {folder / name for name in gather(folder, path)}
+                yield from ((_top_module(name), folder / name) for name in gather(folder, path))
+
+
+def _top_module(path: str) -> str:
+    return Path(path).parts[0].removesuffix(".py")
 
 
 def _folders_with(module: str) -> list[Path]:

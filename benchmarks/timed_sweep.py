@@ -9,19 +9,23 @@ import sys
 import time
 from pathlib import Path
 
+from orchestrator.tracking import postgres
+from orchestrator.tracking.location import Location
+
 COMMAND = (sys.executable, "-m", "orchestrator")
 
 
 class Sweep:
-    """The command, started at once, with its store in `folder`."""
+    """The command, started at once, with its store in `folder` unless a `uri` is given."""
 
-    def __init__(self, folder: Path, overrides: tuple[str, ...], cold: bool) -> None:
+    def __init__(self, folder: Path, overrides: tuple[str, ...], cold: bool, uri: str = "") -> None:
         self._store = folder / "mlflow.db"
         self._log = folder / "log"
-        self.uri = f"sqlite:///{self._store}"
+        self.uri = uri or f"sqlite:///{self._store}"
         environment = os.environ | {"DE_ORCHESTRATOR_SPOOL": str(folder / "spool")}
         if cold:
             environment["DE_ORCHESTRATOR_CACHE"] = str(folder / "cache")
+        self._postgres = postgres.Connection(Location(uri)) if uri else None
         self._began = time.perf_counter()
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
@@ -48,9 +52,11 @@ class Sweep:
 
     def _stored(self) -> int:
         # An MLflow client would create the store, and take CPU time from the sweep.
+        if self._postgres:
+            return self._postgres.ask("SELECT count(*) FROM runs")[0][0]
         try:
             with contextlib.closing(sqlite3.connect(f"file:{self._store}?mode=ro", uri=True)) as db:
-                return db.execute("SELECT count(*) FROM runs WHERE status='FINISHED'").fetchone()[0]
+                return db.execute("SELECT coalesce(max(rowid), 0) FROM runs").fetchone()[0]
         except sqlite3.OperationalError:
             return 0
 

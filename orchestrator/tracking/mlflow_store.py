@@ -174,8 +174,9 @@ class MlflowStore(Store):
         with self._explaining():
             try:
                 self._client.create_experiment(name, tags=view.EXPERIMENT_TAGS)
-            except Exception:
-                if self._client.get_experiment_by_name(name) is None:
+            except Exception as error:
+                is_taken = getattr(error, "error_code", "") == "RESOURCE_ALREADY_EXISTS"
+                if not is_taken and self._client.get_experiment_by_name(name) is None:
                     raise
 
     def _close_file(self) -> None:

@@ -10,17 +10,16 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from problems.digests import source_digest
+from problems.digests import ROOT, source_digest
 
 if TYPE_CHECKING:
     from orchestrator.runs import RunSpec
 
-_ROOT = Path(__file__).resolve().parents[2]
 _DISTRIBUTION = "de-orchestrator"
 
 
 @functools.cache
-def provenance(root: Path = _ROOT) -> dict[str, str]:
+def provenance(root: Path = ROOT) -> dict[str, str]:
     """The `version` and the git `commit` of the code under `root`; "" where unknown."""
     for installed in metadata.distributions(name=_DISTRIBUTION, path=[str(root)]):
         if not (root / "pyproject.toml").exists():
@@ -56,7 +55,7 @@ def _code(algorithm_modules: tuple[str, ...], problem_modules: tuple[str, ...]) 
 
 
 def _sources(modules: tuple[str, ...]) -> str:
-    files = [_ROOT / f"{module.replace('.', '/')}.py" for module in modules]
+    files = [ROOT / f"{module.replace('.', '/')}.py" for module in modules]
     digests = [source_digest(file, deep=True) for file in files if os.path.isfile(file)]
     return hashlib.sha256("".join(digests).encode()).hexdigest()[:8]
 

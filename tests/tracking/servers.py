@@ -69,6 +69,7 @@ class Postgres:
             cwd=self._folder,
             env={"PGPASSWORD": PASSWORD},
             user=self._user,
+            stdout=subprocess.DEVNULL,
             check=True,
         )
 
@@ -90,13 +91,23 @@ class Server:
         self._running.wait(-9)
 
 
+PG_CTL = shutil.which("pg_ctl") or max(glob.glob("/usr/lib/postgresql/*/bin/pg_ctl"), default="")
+
+
+@contextlib.contextmanager
+def running_postgres():
+    with tempfile.TemporaryDirectory() as folder:
+        database = Postgres(Path(PG_CTL).resolve().parent, Path(folder))
+        database.start()
+        try:
+            yield database
+        finally:
+            database.stop()
+
+
 @pytest.fixture(scope="session")
 def postgres():
-    found = shutil.which("pg_ctl") or max(glob.glob("/usr/lib/postgresql/*/bin/pg_ctl"), default="")
-    if not found:
+    if not PG_CTL:
         pytest.skip("PostgreSQL is not installed")
-    with tempfile.TemporaryDirectory() as folder:
-        database = Postgres(Path(found).resolve().parent, Path(folder))
-        database.start()
+    with running_postgres() as database:
         yield database
-        database.stop()

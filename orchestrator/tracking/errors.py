@@ -1,7 +1,9 @@
 """A store's failures, in words that name the cause and the cure."""
 
+import contextlib
 import os
 import re
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import unquote
@@ -95,10 +97,21 @@ def check_writable(location: Location) -> None:
     """Refuse a read-only file now, not after the first run, which may take hours."""
     file = location.file
     if file and not (os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)):
-        raise explained(PermissionError("read-only"), location)
+        raise _explained(PermissionError("read-only"), location)
 
 
-def explained(error: Exception, location: Location) -> StoreError:
+@contextlib.contextmanager
+def explaining(location: Location) -> Iterator[None]:
+    """Turns any failure into a `StoreError`."""
+    try:
+        yield
+    except StoreError:
+        raise
+    except Exception as error:
+        raise _explained(error, location) from None
+
+
+def _explained(error: Exception, location: Location) -> StoreError:
     # SQLAlchemy and PostgreSQL append the statement or its values, which may hold any words.
     text = re.split(r"\[SQL:|\nDETAIL:|\nCONTEXT:", str(error))[0]
     said = f"{getattr(error, 'error_code', '')} {text}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from orchestrator.tracking.asked import read_times
 from orchestrator.tracking.environment import collector_paused
 from orchestrator.tracking.layout import FAILURE_COLUMNS, KEY_COLUMNS, RUN_COLUMNS, frame_of
-from orchestrator.tracking.location import Location, locate
+from orchestrator.tracking.location import locate
 from orchestrator.tracking.opening import open_existing
 from orchestrator.tracking.packing import Row, row_of
 from orchestrator.tracking.record import RunRecord, canonical
@@ -69,13 +69,6 @@ def finished_records(store: Store, experiment: str) -> Iterator[RunRecord]:
         if run.tags["identity"] not in seen:
             seen.add(run.tags["identity"])
             yield decode(run)
-
-
-def find_run(location: Location, experiment: str, identity: str) -> RunRecord | None:
-    """The finished run of that identity, if the store holds it."""
-    store = open_existing(location)
-    chosen_experiments(store, experiment)
-    return next(map(decode, store.find(experiment, "FINISHED", [identity])), None)
 
 
 def chosen_experiments(store: Store, experiment: Experiments) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from orchestrator.tracking import sqlite, view
 from orchestrator.tracking.environment import MLFLOW_ENVIRONMENT, collector_paused
-from orchestrator.tracking.errors import StoreError
+from orchestrator.tracking.errors import StoreError, explaining
 from orchestrator.tracking.location import Location, sqlite_uri
 from orchestrator.tracking.record import RunRecord
 from orchestrator.tracking.schema import Glance, StoredRun, encode, glance_at, is_ours
@@ -39,7 +39,7 @@ class MlflowStore(Store):
 
     def __init__(self, location: Location) -> None:
         super().__init__(location)
-        with self._explaining(), collector_paused():
+        with explaining(self.location), collector_paused():
             if location.file and location.is_missing:
                 sqlite.create_whole(location.file, create_tables)
             with contextlib.nullcontext() if location.is_server else _probed(location):
@@ -50,7 +50,7 @@ class MlflowStore(Store):
         """Each experiment's name, and whether it is active rather than deleted."""
         found, token = {}, None
         while True:
-            with self._explaining():
+            with explaining(self.location):
                 page = self._client.search_experiments(ViewType.ALL, page_token=token)
             for experiment in page:
                 self._ids[experiment.name] = experiment.experiment_id
@@ -59,15 +59,15 @@ class MlflowStore(Store):
                 return found
 
     def experiment_tags(self, experiment: str) -> dict[str, str]:
-        with self._explaining():
+        with explaining(self.location):
             return dict(self._client.get_experiment(self._ids[experiment]).tags)
 
     def tag_experiment(self, experiment: str, key: str, value: str) -> None:
-        with self._explaining():
+        with explaining(self.location):
             self._client.set_experiment_tag(self._ids[experiment], key, value)
 
     def tag(self, run_id: str, key: str, value: str) -> None:
-        with self._explaining():
+        with explaining(self.location):
             self._client.set_tag(run_id, key, value, synchronous=True)
 
     @contextlib.contextmanager
@@ -75,7 +75,11 @@ class MlflowStore(Store):
         with contextlib.ExitStack() as exits:
             if self.location.file:
                 self._close_file()
-                with contextlib.suppress(StoreError), self._explaining():  # a write will say why
+                # If this fails, a write will say why.
+                with (
+                    contextlib.suppress(StoreError),
+                    explaining(self.location),
+                ):
                     connection = sqlite.Connection(self.location)
                     exits.callback(connection.close)
                     connection.speed_up()
@@ -96,7 +100,7 @@ class MlflowStore(Store):
         metrics = [Metric(key, value, run.end, step) for key, value, step in run.metrics]
         params = [Param(key, value) for key, value in run.params.items()]
         try:
-            with self._explaining():
+            with explaining(self.location):
                 # Tags given at creation save the transaction that `log_batch` would spend on them.
                 run_id = self._client.create_run(
                     self._ids[record.experiment], run.start, run.tags, run.name
@@ -137,7 +141,7 @@ class MlflowStore(Store):
         """
         since, token, seen = 0, None, set[str]()
         while True:
-            with self._explaining(), collector_paused():
+            with explaining(self.location), collector_paused():
                 page = self._client.search_runs(
                     [self._ids[experiment]],
                     " AND ".join([f"attributes.start_time >= {since}", *conditions]),
@@ -163,15 +167,15 @@ class MlflowStore(Store):
             seen |= {run.info.run_id for run in page if run.info.start_time == last}
 
     def status(self, run_id: str) -> str:
-        with self._explaining():
+        with explaining(self.location):
             return str(self._client.get_run(run_id).info.status)
 
     def delete(self, run_id: str) -> None:
-        with self._explaining():
+        with explaining(self.location):
             self._client.delete_run(run_id)
 
     def _create_experiment(self, name: str) -> None:
-        with self._explaining():
+        with explaining(self.location):
             try:
                 self._client.create_experiment(name, tags=view.EXPERIMENT_TAGS)
             except Exception as error:

@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 from orchestrator.tracking import postgres, sqlite
-from orchestrator.tracking.errors import explained
+from orchestrator.tracking.errors import explaining
 from orchestrator.tracking.location import Location
 from orchestrator.tracking.sql_store import SqlStore
 from orchestrator.tracking.store import Store
@@ -17,10 +17,8 @@ from problems.errors import InputError, note
 def open_store(location: Location) -> Store:
     """The store, made if it is missing. MLflow is imported only if there is work for it."""
     if location.file and location.is_missing:
-        try:
+        with explaining(location):
             sqlite.create_from_template(location.file, _cached("db"), _create_tables)
-        except Exception as error:
-            raise explained(error, location) from None
     if not (sqlite.serves(location) or postgres.serves(location)) or _uses_workspaces():
         return _by_client(location)
     store = SqlStore(location)

@@ -65,6 +65,9 @@ class Connection:
     def speed_up(self) -> None:
         """COPY is as quick as it gets."""
 
+    def checkpoint(self) -> None:
+        """The server has all that was committed."""
+
     def analyse(self) -> None:
         """The server keeps its own statistics."""
 

@@ -18,7 +18,7 @@ class Spool:
         state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
         root = Path(os.environ.get("DE_ORCHESTRATOR_SPOOL") or state / "de-orchestrator/spool")
         workspace = {os.environ.get("MLFLOW_WORKSPACE", "").strip()} - {"", "default"}
-        self.folder = root / digest(str(location).rstrip("/"), *workspace)[:16]
+        self.folder = root.absolute() / digest(str(location).rstrip("/"), *workspace)[:16]
 
     def put(self, record: RunRecord) -> Path:
         file = self.folder / f"{digest(record.experiment, record.identity, record.started)}.json"

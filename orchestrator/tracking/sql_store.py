@@ -3,16 +3,17 @@
 It writes what MLflow's client would, as tests/tracking/test_bulk.py holds it to.
 """
 
-import contextlib
 import itertools
 import math
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from orchestrator.tracking import postgres, sqlite, tables, view
+from orchestrator.tracking import tables, view
+from orchestrator.tracking.database import Connection, Database
 from orchestrator.tracking.errors import StoreError
 from orchestrator.tracking.location import Location
 from orchestrator.tracking.packing import LONGEST_TAG, READ_TAGS, Row, row_of, unpack
@@ -27,10 +28,7 @@ from orchestrator.tracking.schema import (
 )
 from orchestrator.tracking.store import Store
 
-Connection = sqlite.Connection | postgres.Connection
-
 _PAGE = 900  # runs a statement, so that no reader holds a lock for long
-_FIRST_ANALYSIS = 100  # runs; the statistics of fewer give a bad plan
 _NUMBER = "CASE WHEN is_nan THEN NULL ELSE value END"
 _TOLD_FROM_ABSENT = "CASE WHEN is_nan THEN 'NaN' ELSE value END"
 _ACTIVE = "r.experiment_id = ? AND r.lifecycle_stage = 'active'"
@@ -53,19 +51,17 @@ class SqlStore(Store):
 
     def __init__(self, location: Location) -> None:
         super().__init__(location)
-        self._held: Connection | None = None  # only while writing: a file may be replaced later
-        self._is_writing = False
-        self._written = self._analysed = 0
+        self._database = Database(location)
 
     def revision(self) -> str:
         """That of MLflow's migrations, or "" in a database without its tables."""
-        with self._transaction() as db:
+        with self._database.transaction() as db:
             found = db.columns("alembic_version") and db.ask("SELECT * FROM alembic_version")
         return "".join(row[0] for row in found)
 
     def difference(self) -> str:
         """How the tables differ from those that this module was written for; "" if in no way."""
-        with self._transaction() as db:
+        with self._database.transaction() as db:
             for table in tables.TABLES:
                 if found := tables.difference(table, db.columns(table)):
                     return found
@@ -73,13 +69,13 @@ class SqlStore(Store):
         return "it has several workspaces" if shared else ""
 
     def experiments(self) -> dict[str, bool]:
-        found = self._ask("SELECT name, experiment_id, lifecycle_stage FROM experiments")
+        found = self._database.ask("SELECT name, experiment_id, lifecycle_stage FROM experiments")
         self._ids |= {name: str(number) for name, number, _ in found}
         return {name: stage == "active" for name, _, stage in found}
 
     def experiment_tags(self, experiment: str) -> dict[str, str]:
         statement = "SELECT key, value FROM experiment_tags WHERE experiment_id = ?"
-        return dict(self._ask(statement, int(self._ids[experiment])))
+        return dict(self._database.ask(statement, int(self._ids[experiment])))
 
     def tag_experiment(self, experiment: str, key: str, value: str) -> None:
         self._set_tag("experiment_tags", "experiment_id", int(self._ids[experiment]), key, value)
@@ -88,30 +84,25 @@ class SqlStore(Store):
         self._set_tag("tags", "run_uuid", run_id, key, value)
 
     def status(self, run_id: str) -> str:
-        found = self._ask("SELECT status FROM runs WHERE run_uuid = ?", run_id)
+        found = self._database.ask("SELECT status FROM runs WHERE run_uuid = ?", run_id)
         return found[0][0] if found else ""
 
     def delete(self, run_id: str) -> None:
         statement = "UPDATE runs SET lifecycle_stage='deleted', deleted_time=? WHERE run_uuid=?"
-        with self._transaction(writes=True) as db:
+        with self._database.transaction(writes=True) as db:
             db.ask(statement, round(time.time() * 1000), run_id)
 
-    @contextlib.contextmanager
-    def writing(self) -> Iterator[None]:
-        self._is_writing = True
-        try:
-            yield
-        finally:
-            if self._written > self._analysed:
-                self._analyse()
-            self._is_writing = False
-            self._let_go()
+    def writing(self) -> AbstractContextManager[None]:
+        return self._database.writing()
+
+    def checkpoint(self) -> None:
+        self._database.checkpoint()
 
     def write_all(self, experiment: str, records: Sequence[RunRecord], writer: str) -> int:
         """One transaction, so that no run is ever half-written."""
         number = int(self._ids[experiment])
         statement = "SELECT lifecycle_stage, artifact_location FROM experiments"
-        with self._transaction(writes=True) as db:
+        with self._database.transaction(writes=True) as db:
             found = db.ask(f"{statement} WHERE experiment_id = ?{db.row_lock}", number)
             if not found or found[0][0] != "active":
                 raise self.deleted_experiment(experiment)
@@ -119,9 +110,7 @@ class SqlStore(Store):
             for table, rows in tables.rows_of(lacking, number, found[0][1] or "", writer).items():
                 if rows:
                     db.insert(table, list(tables.TABLES[table][0])[: len(rows[0])], rows)
-        self._written += len(lacking)
-        if self._written >= max(_FIRST_ANALYSIS, 10 * self._analysed):
-            self._analyse()
+        self._database.note_written(len(lacking))
         return len(lacking)
 
     def find(
@@ -166,7 +155,7 @@ class SqlStore(Store):
         for page in self._pages(experiment, columns, "r.status = 'FINISHED'"):
             metrics: dict[str, dict[str, float]] = {run[0]: {} for run in page}
             select = f"SELECT run_uuid, key, {_NUMBER} FROM latest_metrics"
-            for run_id, key, value in self._ask(
+            for run_id, key, value in self._database.ask(
                 f"{select} WHERE run_uuid IN ({_marks(metrics)})", *metrics
             ):
                 metrics[run_id][key] = value
@@ -184,7 +173,7 @@ class SqlStore(Store):
             raise StoreError(f"An experiment's name must have 1 to 256 characters: {name!r}.")
         now, root = round(time.time() * 1000), Path.cwd() / "mlruns"
         columns = "name, artifact_location, lifecycle_stage, creation_time, last_update_time"
-        with self._transaction(writes=True) as db:
+        with self._database.transaction(writes=True) as db:
             # The client adds this one to every store, and fails if it cannot.
             db.ask(
                 f"INSERT INTO experiments (experiment_id, {columns}) "
@@ -212,7 +201,7 @@ class SqlStore(Store):
             f"AND {condition} ORDER BY r.run_uuid LIMIT {_PAGE}"
         )
         last = ""
-        while page := self._ask(statement, last, int(self._ids[experiment]), *values):
+        while page := self._database.ask(statement, last, int(self._ids[experiment]), *values):
             yield page
             last = page[-1][0]
 
@@ -221,7 +210,7 @@ class SqlStore(Store):
             page = run_ids[start : start + _PAGE]
             among = f"WHERE run_uuid IN ({_marks(page)})"
             parts = []
-            with self._transaction() as db:
+            with self._database.transaction() as db:
                 runs = db.ask(f"SELECT run_uuid, status, start_time FROM runs {among}", *page)
                 for table in ("params", "latest_metrics", "tags"):
                     part: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -236,44 +225,12 @@ class SqlStore(Store):
                     yield StoredRun(run_id, experiment, status, began / 1000, params, metrics, tags)
 
     def _set_tag(self, table: str, column: str, owner: object, key: str, value: str) -> None:
-        with self._transaction(writes=True) as db:
+        with self._database.transaction(writes=True) as db:
             db.ask(
                 f"INSERT INTO {table} ({column}, key, value) VALUES (?, ?, ?) "
                 f"ON CONFLICT (key, {column}) DO UPDATE SET value = excluded.value",
                 *(owner, key, value),
             )
-
-    def _analyse(self) -> None:
-        self._analysed = self._written
-        if self._held:
-            with contextlib.suppress(StoreError), self._explaining():  # `ui` tries again
-                self._held.analyse()
-
-    def _ask(self, statement: str, *values: object) -> list[Any]:
-        with self._transaction() as db:
-            return db.ask(statement, *values)
-
-    @contextlib.contextmanager
-    def _transaction(self, writes: bool = False) -> Iterator[Connection]:
-        keeps = False
-        with self._explaining():
-            try:
-                if self._held is None:
-                    kind = sqlite if self.location.file else postgres
-                    self._held = kind.Connection(self.location)
-                    if self._is_writing:
-                        self._held.speed_up()
-                with self._held.transaction(writes):
-                    yield self._held
-                keeps = self._is_writing
-            finally:
-                if not keeps:
-                    self._let_go()
-
-    def _let_go(self) -> None:
-        held, self._held = self._held, None
-        if held:
-            held.close()
 
 
 def _lacking(db: Connection, experiment: int, records: Sequence[RunRecord]) -> dict[str, RunRecord]:

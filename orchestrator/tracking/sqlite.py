@@ -6,6 +6,7 @@ import os
 import shutil
 import sqlite3
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
@@ -18,6 +19,7 @@ import psutil
 from orchestrator.tracking.location import Location
 
 _LOCK_SECONDS = 20  # as long as MLflow waits
+_LONGEST_IN_LOG = 2.0  # seconds; in a busy sweep the log is emptied sooner, by its size
 _ROWS_A_STATEMENT = (1024, 128, 16, 1)  # few sizes, so that each statement is parsed once
 
 # A write-ahead log needs memory shared by all who open the file, which a network disk lacks.
@@ -76,6 +78,7 @@ class Connection:
             f"{location.file.as_uri()}?mode=rw", _LOCK_SECONDS, isolation_level=None, uri=True
         )
         self._is_logging = False
+        self._logged_since: float | None = None
 
     def ask(self, statement: str, *values: object) -> list[Any]:
         return self._db.execute(statement, values).fetchall()
@@ -103,6 +106,8 @@ class Connection:
         self.ask("BEGIN IMMEDIATE" if writes else "BEGIN")
         with self._db:
             yield
+        if writes and self._is_logging:
+            self._logged_since = self._logged_since or time.monotonic()
 
     def speed_up(self) -> None:
         """Write through a log until `close`, so that no commit waits for the disk.
@@ -116,6 +121,15 @@ class Connection:
             self._is_logging = True
             self.ask("PRAGMA synchronous=NORMAL")
             self.ask("PRAGMA wal_autocheckpoint=8000")  # pages; most are rewritten many times
+
+    def checkpoint(self) -> None:
+        """Move what the log holds into the file, for those who copy the file alone."""
+        if self._logged_since and time.monotonic() - self._logged_since > _LONGEST_IN_LOG:
+            self._logged_since = time.monotonic()
+            with contextlib.suppress(sqlite3.Error):  # the next write will say why
+                [(is_busy, logged, moved)] = self.ask("PRAGMA wal_checkpoint(PASSIVE)")
+                if not is_busy and moved == logged:
+                    self._logged_since = None
 
     def analyse(self) -> None:
         """Without statistics, the time of MLflow's sort grows with the square of the runs."""

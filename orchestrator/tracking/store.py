@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 
 from orchestrator.tracking import view
-from orchestrator.tracking.errors import StoreError, explained
+from orchestrator.tracking.errors import StoreError
 from orchestrator.tracking.location import Location
 from orchestrator.tracking.packing import Row, row_of
 from orchestrator.tracking.record import RunRecord
@@ -66,6 +66,10 @@ class Store(ABC):
     def _create_experiment(self, name: str) -> None:
         """Make the experiment, unless another sweep has just done so."""
 
+    def checkpoint(self) -> None:
+        """Called often while writing: see `sqlite.Connection.checkpoint`."""
+        return
+
     def rows(self, experiment: str) -> Iterator[Row]:
         """The finished runs, in any order and ready for a frame."""
         return (row_of(run.run_id, decode(run)) for run in self.find(experiment, "FINISHED"))
@@ -98,12 +102,3 @@ class Store(ABC):
             for name, is_active in sorted(self.experiments().items())
             if is_active and view.EXPERIMENT_TAGS.keys() <= self.experiment_tags(name).keys()
         }
-
-    @contextlib.contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except StoreError:
-            raise
-        except Exception as error:
-            raise explained(error, self.location) from None

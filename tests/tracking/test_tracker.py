@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from orchestrator.tracking import advice, store_records, tracker
+from orchestrator.tracking import advice, store_records, tracker, writer
 from orchestrator.tracking.errors import UnexplainedError
 from orchestrator.tracking.ledger import Ledger
 from orchestrator.tracking.location import locate
@@ -19,7 +19,7 @@ from orchestrator.tracking.sql_store import SqlStore
 class Sweep(tracker.Tracker):
     def __init__(self, uri):
         self.said, self.safe = [], []
-        super().__init__(locate(uri), ["trial"], 600, self.said.append, kept=self.safe.append)
+        super().__init__(locate(uri), ["trial"], 30, self.said.append, kept=self.safe.append)
         self.start()
         self.wait_until_open(lambda: None)
 
@@ -76,7 +76,7 @@ def test_a_result_that_the_database_refuses_holds_up_no_other(project, record):
         Sweep(project.uri).do([record(4)])
         assert list(project.runs()["seed"]) == [0, 1, 3, 4]
         db.execute("DROP TRIGGER short")
-    assert Sweep(project.uri).do([]).delivered == 1
+    assert Sweep(project.uri).do([]).summary() == "Results delivered from the spool: 1."
 
 
 def test_so_does_one_on_which_a_server_keeps_failing_for_no_stated_reason(
@@ -88,8 +88,10 @@ def test_so_does_one_on_which_a_server_keeps_failing_for_no_stated_reason(
         return write(store, experiment, records, writer)
 
     monkeypatch.setattr(SqlStore, "write_all", write_all)
-    monkeypatch.setattr(tracker, "_LONGEST_PAUSE", 0.01)
-    assert Sweep(project.uri).do(map(record, range(4))).spooled == 1
+    monkeypatch.setattr(writer, "_LONGEST_PAUSE", 0.01)
+    sweep = Sweep(project.uri).do(map(record, range(4)))
+    assert sweep.spooled == 1
+    assert "the others go on" in "".join(sweep.said)
     assert list(project.runs()["seed"]) == [1, 2, 3]
 
 

@@ -1,6 +1,6 @@
 """Reads a store's runs: as DataFrames, or as records."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +12,9 @@ from orchestrator.tracking.opening import open_existing
 from orchestrator.tracking.packing import Row, row_of
 from orchestrator.tracking.record import RunRecord, canonical
 from orchestrator.tracking.schema import decode
+from orchestrator.tracking.spool import Spool
 from orchestrator.tracking.store import Store
-from problems.errors import unknown
+from problems.errors import unknown, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,11 +27,43 @@ def runs_frame(experiment: Experiments, tracking_uri: str | None) -> "pd.DataFra
     store = open_existing(locate(tracking_uri))
     names = chosen_experiments(store, experiment)
     rows: dict[str, Row] = {}
+    doubts: dict[str, None] = {}
     with collector_paused():
         for name in names:
             for row in sorted(store.rows(name), key=itemgetter(0, 1)):  # the older of two copies
-                rows.setdefault(row.identity, row)
+                first = rows.setdefault(row.identity, row)
+                if first.experiment != name and (doubt := _disagreement(first, row)):
+                    rows[row.identity] = first._replace(doubts=(*first.doubts, doubt))
+                    doubts[doubt] = None
+        for doubt in doubts:
+            warn(doubt)
+        _warn_of_spooled(store, names, rows)
         return frame_of(list(rows.values()), RUN_COLUMNS, read_times(store, names))
+
+
+def _disagreement(kept: Row, copy: Row) -> str:
+    """A run that two experiments hold is read once, which is safe only if they agree."""
+    results = [[row.metrics.get(name) for name in ("best_f", "error")] for row in (kept, copy)]
+    if repr(results[0]) == repr(results[1]):
+        return ""
+    return (
+        f"The experiments {kept.experiment} and {copy.experiment} hold the same runs with "
+        "different results, so their code differed or the objective is noisy. Only those of "
+        f"{kept.experiment} are read. To see the others, read {copy.experiment} alone."
+    )
+
+
+def _warn_of_spooled(store: Store, experiments: list[str], read: Container[str]) -> None:
+    waiting = {
+        record.identity
+        for _, record in Spool(store.location)
+        if record.experiment in experiments and not record.failure and record.identity not in read
+    }
+    if waiting:
+        warn(
+            f"Finished runs that wait in the spool, and are left out here: {len(waiting):,}. "
+            "Repeat their sweep, which stores them."
+        )
 
 
 def load_failures(

@@ -29,6 +29,7 @@ KEY_COLUMNS = {
     **dict.fromkeys(
         ("algo_settings", "algo_revision", "problem_options", "problem_revision"), "text"
     ),
+    "problem_file": "text",
     "started": "time",
 }
 _ASKED_COLUMNS = {"algo_asked": "time", "problem_asked": "time"}

@@ -13,7 +13,7 @@ from orchestrator.tracking.schema import decode
 from orchestrator.tracking.spool import Spool
 from orchestrator.tracking.sql_store import SqlStore
 from orchestrator.tracking.store import Store
-from problems.errors import InputError, warn
+from problems.errors import InputError, note, warn
 
 
 def merge_store(
@@ -35,6 +35,11 @@ def merge_store(
     names = [name for name in chosen_experiments(source, None) if any(source.glances(name))]
     if not names:
         raise InputError(f"{file} holds no runs of de-orchestrator.")
+    if others := sorted(source.experiments().keys() - {*names, "Default"}):
+        note(
+            f"These experiments of {file} are deleted or hold no runs of de-orchestrator, and are "
+            f"not merged: {', '.join(others)}."
+        )
     counts: dict[str, tuple[int, int]] = {}
     with Ledger(target) as ledger:
         held = {name: ledger.survey(name) for name in ([into] if into else names)}
@@ -65,10 +70,15 @@ class _Merger:
 
     def moved(self, records: Iterator[RunRecord]) -> Iterator[RunRecord]:
         for record in records:
-            value = record.final_value
             self.total += 1
-            self.conflicts += abs(self._held.get(record.identity, value) - value) > 0  # not NaN
+            if (held := self._held.get(record.identity)) is not None:
+                self.conflicts += _exactly(held) != _exactly(record.final_value)
             yield _moved(record, self._experiment)
+
+
+def _exactly(value: float) -> str:
+    """As text, in which NaN equals NaN."""
+    return f"{value + 0.0} {getattr(value, 'violation', '')}"
 
 
 def _moved(record: RunRecord, experiment: str) -> RunRecord:

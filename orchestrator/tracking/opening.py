@@ -17,6 +17,7 @@ from problems.errors import InputError, note
 def open_store(location: Location) -> Store:
     """The store, made if it is missing. MLflow is imported only if there is work for it."""
     if location.file and location.is_missing:
+        _note_missing_slash(location.file)
         with explaining(location):
             sqlite.create_from_template(location.file, _cached("db"), _create_tables)
     if not (sqlite.serves(location) or postgres.serves(location)) or _uses_workspaces():
@@ -42,6 +43,17 @@ def open_existing(location: Location) -> Store:
             "ran one, or give tracking.uri."
         )
     return open_store(location)
+
+
+def _note_missing_slash(file: Path) -> None:
+    """sqlite:///home/ann/runs.db looks absolute, but makes a folder `home` in the current one."""
+    if file.is_relative_to(Path.cwd()) and not os.path.exists(file.parent):
+        meant = "/" / file.relative_to(Path.cwd())
+        if os.path.isdir(meant.parent):
+            note(
+                f"The new store is {file}, since a path after three slashes is relative. For "
+                f"{meant}, write four: tracking.uri=sqlite:///{meant}"
+            )
 
 
 def _by_client(location: Location) -> Store:

@@ -23,7 +23,7 @@ LONGEST_TAG = 5000  # that older servers take
 # In the order of `unpack`'s arguments.
 READ_TAGS = (
     *("packed", "details", "best_x", "schema", "fit"),
-    *("identity", "stop", "doubts", "code", "rechecked"),
+    *("identity", "stop", "doubts", "code", "rechecked", "problem_file"),
 )
 FINALS = ("best_f", "error", "evaluations", "seconds", "evaluations_to_target")
 _CELL = (
@@ -49,6 +49,7 @@ class Row(NamedTuple):
     doubts: tuple[str, ...]
     code: str
     rechecked: str
+    problem_file: str
     best_x: Any
     curve: Any
     hits: dict[float, int]
@@ -61,7 +62,8 @@ def row_of(run_id: str, record: RunRecord) -> Row:
     return Row(
         *(round(record.started * 1000), run_id, record.experiment, record.identity),
         *(_shared(_cell(record)), record.seed, record.stop, tuple(record.doubts)),
-        *(record.code, record.rechecked, array(record.best_x), array(record.curve or None)),
+        *(record.code, record.rechecked, storable(record.problem_file)),
+        *(array(record.best_x), array(record.curve or None)),
         {target: int(evaluation) for target, evaluation in record.hits},
         *(record.fit, record.failure),
         {**record.metrics, **{name: getattr(record, name) for name in FINALS}},
@@ -97,7 +99,7 @@ def unpack(
     *tags: Any,
 ) -> Row | None:
     """None unless the run has a `packed` that is whole and up to date, and needs nothing else."""
-    packed, details, best_x, schema, fit, identity, stop, doubts, code, rechecked = tags
+    packed, details, best_x, schema, fit, identity, stop, doubts, code, rechecked, file = tags
     if not packed or schema != _SCHEMA or fit or not identity or len(doubts or "") >= LONGEST_TAG:
         return None
     checksum, _, body = packed.partition(" ")
@@ -111,7 +113,7 @@ def unpack(
     metrics.pop("convergence", None)
     return Row(
         start, run_id, experiment, identity, _shared(cell), int(seed) if seed else None,
-        stop or "", parse_doubts(doubts), _shared(code or ""), rechecked or "",
+        stop or "", parse_doubts(doubts), _shared(code or ""), rechecked or "", file or "",
         numbers[hits_end:] if best_x else None,
         numbers[:curve_end].reshape(-1, 2) if curve_end else None,
         dict(zip(hits[::2], map(int, hits[1::2]), strict=True)), None, None,

@@ -49,6 +49,7 @@ class RunRecord:
     algo_revision: str = ""
     problem_options: Mapping[str, Any] = field(default_factory=dict)
     problem_revision: str = ""
+    problem_file: str = ""  # of a Python objective. Its name is no part of the identity
     source: str = "run"  # or "import"
     significant_digits: int | None = None
     started: float = field(default_factory=time.time)  # seconds since the epoch
@@ -148,6 +149,7 @@ def record_asked(spec: "RunSpec", **further: Any) -> RunRecord:
         algo_revision=algorithm.revision,
         problem_options=problem.options,
         problem_revision=problem.revision,
+        problem_file=getattr(problem, "origin", ""),
         **further,
     )
 

@@ -28,6 +28,7 @@ _TEXT_TAGS = {
     "version": "version",
     "commit": "mlflow.source.git.commit",
     "failure": "failure",
+    "problem_file": "problem_file",
     "code": "code",
     "rechecked": "rechecked",
 }

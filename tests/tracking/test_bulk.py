@@ -40,7 +40,7 @@ def awkward(record):
         record(2**70, budget=2**53 - 1, curve=[[2**53 - 1, 1.7e308]], doubts=("short",)),
         record(None, dim=None, budget=None, evaluations=None, best_x=None, source="import"),
         record(8, error=None, problem_options={"maximize": True}, metrics={"violation": 0.0}),
-        record(9, error=None, metrics={"violation": inf}, best_x=[]),
+        record(9, error=None, metrics={"violation": inf}, best_x=[], problem_file="f.py"),
         record(
             10, fit={"x": [1.0], "observed": [2.0], "fitted": [2.5], "x_label": "", "y_label": ""}
         ),

@@ -40,6 +40,14 @@ def test_a_malformed_uri_keeps_its_password_too(uri):
         locate(uri)
 
 
+def test_an_absolute_path_that_lacks_its_fourth_slash(tmp_path, monkeypatch, record, caplog):
+    monkeypatch.chdir(tmp_path)
+    store_records([record()], "sqlite:///a new folder/runs.db")
+    assert not caplog.text
+    store_records([record()], f"sqlite://{tmp_path}/runs.db")
+    assert f"write four: tracking.uri=sqlite:///{tmp_path}/runs.db" in caplog.text
+
+
 def test_a_file_that_is_no_store_is_named_and_kept(project, record):
     file = project.write("mlflow.db", "my notes\n" * 100)
     with pytest.raises(InputError, match="is no SQLite database"):

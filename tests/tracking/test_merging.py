@@ -1,12 +1,15 @@
 """One store merged into another."""
 
 import dataclasses
+import math
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from orchestrator.tracking import is_store, load_failures, merge_store, read_records, store_records
+from orchestrator.tracking.ledger import Ledger
+from orchestrator.tracking.location import locate
 from problems import InputError
 
 
@@ -39,11 +42,19 @@ def test_all_is_merged_once_and_the_part_is_left_alone(project, part, caplog):
     assert merge_store(file, project.uri, into="all") == {"all": (2, 2)}
 
 
-def test_a_run_with_two_results_is_a_warning(project, part, record, caplog):
-    store_records([record(0, error=2.0)], project.uri)
+@pytest.mark.parametrize("error", [2.0, math.nan])
+def test_a_run_with_two_results_is_a_warning(project, part, record, caplog, error):
+    store_records([record(0, error=error)], project.uri)
     merge_store(part[0], project.uri)
     assert "with different results" in caplog.text
-    assert list(project.runs("trial")["error"]) == [2.0]
+    assert list(project.runs("trial")["error"]) == pytest.approx([error], nan_ok=True)
+
+
+def test_an_experiment_that_is_left_behind_is_named(project, part, caplog):
+    with Ledger(locate(f"sqlite:///{part[0]}")) as ledger:
+        ledger.survey("my network")
+    merge_store(part[0], project.uri)
+    assert "not merged: my network." in caplog.text
 
 
 def test_what_is_no_other_store_is_refused(project, part):

@@ -12,6 +12,7 @@ from orchestrator import load_runs
 from orchestrator.tracking import load_failures, mlflow_store, read_records, store_records
 from orchestrator.tracking.location import locate
 from orchestrator.tracking.schema import decode
+from orchestrator.tracking.spool import Spool
 from problems import InputError
 
 
@@ -37,6 +38,7 @@ def test_every_field_comes_back_with_every_digit(project, record):
         algo_revision="3",
         problem_options={"model": "a*x % 'b' \"c\" <i>", "bounds": {"a": [0, 1]}},
         problem_revision="1-abc",
+        problem_file="models/é.py",
         started=1_700_000_000.125,
         best_x=np.random.default_rng(0).normal(size=1000).tolist(),  # four tags long
         curve=[[1, math.inf], [100, 5e-324]],
@@ -101,11 +103,32 @@ def test_every_page_is_read(project, record, monkeypatch, times):
     assert sorted(read.seed for read in read_back(project.uri)) == list(range(8))
 
 
-def test_a_run_in_two_experiments_is_one_row(project, record):
+def test_a_run_in_two_experiments_is_one_row(project, record, caplog):
     store_records([record(0), record(0, experiment="other"), record(1)], project.uri)
     assert list(project.runs()["seed"]) == [0, 1]
     assert list(project.runs("other")["seed"]) == [0]
     assert list(project.runs(["other", "trial"])["seed"]) == [0, 1]
+    assert not caplog.text
+
+
+def test_two_experiments_that_disagree_on_a_run_are_a_doubt(project, record, caplog):
+    store_records([record(0), record(0, experiment="again", error=2.0), record(1)], project.uri)
+    assert not any(project.runs("trial")["doubts"])
+    [(doubt,), ()] = project.runs()["doubts"]
+    assert "Only those of again are read" in doubt
+    assert caplog.messages == [f"Warning: {doubt}"]
+
+
+def test_a_reader_is_told_of_runs_that_wait_in_the_spool(project, record, caplog):
+    store_records([record(0)], project.uri)
+    spool = Spool(locate(project.uri))
+    for waiting in (record(0), record(1, experiment="other"), record(2, failure="no")):
+        spool.put(waiting)
+    project.runs("trial")
+    assert not caplog.text
+    spool.put(record(3))
+    project.runs("trial")
+    assert "wait in the spool, and are left out here: 1." in caplog.text
 
 
 def test_other_peoples_runs_are_neither_read_nor_touched(project, record):

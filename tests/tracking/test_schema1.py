@@ -59,6 +59,18 @@ def test_the_store_takes_new_runs_beside_the_old_and_none_twice(project, record)
     pd.testing.assert_frame_equal(after.map(repr), before.map(repr))
 
 
+def test_a_sweep_resumes_it_without_redoing_a_run(project, call):
+    shutil.copyfile(FIXTURES / "mlflow.db", project.folder / "mlflow.db")
+    database_commands.main(["upgrade", project.uri], standalone_mode=False)
+    sweep = ["-m", "algo=de", "algo.F=0.5,0.9", "problem.functions=[5]", "budget=1000"]
+    assert "Nothing to do" in call(*sweep, "seed=0,1", "cluster=inline").stdout
+    ended = call(*sweep, "seed=0,1,2", "cluster=inline")
+    assert "2 new, 4 finished already" in ended.stdout
+    assert "gave the same bits" in ended.stderr
+    assert "Warning" not in ended.output
+    assert not any(project.runs("cec2017")["doubts"])
+
+
 def test_the_store_merges_whole_into_a_new_one(project, exported):
     merge_store(shutil.copy(FIXTURES / "mlflow.db", project.folder / "old.db"), project.uri)
     pd.testing.assert_frame_equal(figures(project.runs()), figures(exported), check_exact=True)

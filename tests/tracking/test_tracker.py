@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from orchestrator.tracking import advice, store_records, tracker, writer
+from orchestrator.tracking import advice, sqlite, store_records, tracker, writer
 from orchestrator.tracking.errors import UnexplainedError
 from orchestrator.tracking.ledger import Ledger
 from orchestrator.tracking.location import locate
@@ -32,17 +32,32 @@ class Sweep(tracker.Tracker):
         return self
 
 
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
 def test_a_lone_run_is_stored_without_waiting_for_a_batch_and_only_then_called_kept(
     project, record
 ):
     sweep = Sweep(project.uri)
     sweep.submit(record())
-    deadline = time.monotonic() + 60
-    while not sweep.safe:
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+    until(lambda: sweep.safe)
     assert len(project.runs()) == 1
     assert not sweep.do([]).said
+
+
+def test_a_run_reaches_the_file_itself_for_those_who_copy_it_alone(
+    project, record, monkeypatch
+):
+    monkeypatch.setattr(sqlite, "_LONGEST_IN_LOG", 0.0)
+    sweep, file = Sweep(project.uri), project.folder / "mlflow.db"
+    sweep.submit(record())
+    until(lambda: record().identity.encode() in file.read_bytes())
+    assert (project.folder / "mlflow.db-wal").exists()
+    sweep.do([])
 
 
 def test_lower_is_better_and_infeasible_never_wins(project, record):

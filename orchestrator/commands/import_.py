@@ -48,18 +48,19 @@ _OPTIONS = dict.fromkeys(("file", "experiment", "tracking.uri", *KEYS))
 def main(arguments: list[str]) -> int:
     options = _options(arguments)
     request = Request(**{key: options[key] for key in KEYS if options[key] is not None})
-    if not (isinstance(options["file"], str) and options["file"]):
-        raise InputError("Name one file or folder to import, as in file=runs.csv.")
-    path, location = Path(options["file"]).expanduser(), locate(options["tracking.uri"])
+    location = locate(options["tracking.uri"])
     experiment = None if options["experiment"] is None else experiment_name(options["experiment"])
-    parts = [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))]
-    if parts and all(part.is_file() and is_store(part) for part in parts):
+    paths = _paths(options["file"], location)
+    if any(path.is_file() and is_store(path) for path in paths):
         request.refuse("a store, which is merged whole")
-        for part in parts:
-            for name, counts in merge_store(part, location.uri, experiment).items():
-                _tell(name, *counts)
+        _merge(paths, location, experiment)
         return 0
-    runs = read_source(path, request, experiment)
+    if len(paths) > 1:
+        raise InputError(
+            f"file= names {len(paths)} files, such as {paths[0]} and {paths[1]}. Only stores "
+            "can be imported together: give one table, or one folder of results."
+        )
+    runs = read_source(paths[0], request, experiment)
     by_experiment = grouped(runs, lambda run: experiment or run.suite)
     # Every run is checked, against the store too, before the first is written.
     records = {n: _lacking(experiment_name(n), own, location) for n, own in by_experiment.items()}
@@ -70,19 +71,50 @@ def main(arguments: list[str]) -> int:
 
 
 def _options(arguments: list[str]) -> dict[str, Any]:
-    """A condition stays as it was typed: Hydra's grammar would stop at its signs."""
-    conditions = [argument for argument in arguments if argument.startswith("where=")]
-    options = parse_options([a for a in arguments if a not in conditions], _OPTIONS, USAGE)
-    for argument in conditions:
-        text = argument.removeprefix("where=")
-        is_quoted = len(text) > 1 and text[0] == text[-1] in "'\"" and text[0] not in text[1:-1]
-        text = text[1:-1] if is_quoted else text
-        options["where"] = f"({options['where']}) and ({text})" if options["where"] else text
-    # The shell makes two arguments of columns={a:x,b:y} without quotes.
-    pairs = [a.removeprefix("columns=") for a in arguments if a.startswith("columns=")]
-    if pairs and all(":" in pair and "{" not in pair for pair in pairs):
-        options["columns"] = dict(pair.split(":", 1) for pair in pairs)
+    """The shell makes several arguments of braces, as in columns={a:x,b:y} or file=part{1,2}.db."""
+
+    def given(key: str) -> list[str]:
+        return [a.partition("=")[2] for a in arguments if a.startswith(f"{key}=")]
+
+    pairs = [pair for pair in given("columns") if ":" in pair and "{" not in pair]
+    own = ("where=", "file=", *(f"columns={pair}" for pair in pairs))
+    options = parse_options([a for a in arguments if not a.startswith(own)], _OPTIONS, USAGE)
+    if pairs and isinstance(others := options["columns"] or {}, dict):
+        options["columns"] = others | dict(pair.split(":", 1) for pair in pairs)
+    # Conditions and paths stay as they were typed: Hydra's grammar would stop at their signs.
+    conditions = list(map(_unquoted, given("where")))
+    options["where"] = " and ".join(f"({c})" if conditions[1:] else c for c in conditions) or None
+    options["file"] = list(map(_unquoted, given("file"))) or [options["file"]]
     return options
+
+
+def _unquoted(text: str) -> str:
+    is_quoted = len(text) > 1 and text[0] == text[-1] in "'\"" and text[0] not in text[1:-1]
+    return text[1:-1] if is_quoted else text
+
+
+def _paths(names: list[Any], location: Location) -> list[Path]:
+    """A pattern leaves out the store itself, and the files that SQLite keeps beside a store."""
+    if not all(isinstance(name, str) and name for name in names):
+        raise InputError("Name a file or folder to import, as in file=runs.csv.")
+    paths = []
+    for path in (Path(name).expanduser() for name in names):
+        found = [] if path.exists() else map(Path, sorted(glob.glob(str(path))))
+        paths += [
+            match
+            for match in found
+            if match.resolve() != location.file and not match.name.endswith(("-wal", "-shm"))
+        ] or [path]
+    return paths
+
+
+def _merge(paths: list[Path], location: Location, experiment: str | None) -> None:
+    for path in paths:
+        if not (path.is_file() and is_store(path)):
+            raise InputError(f"{path} is missing, or is no SQLite store. Nothing was merged.")
+    for path in paths:
+        for name, counts in merge_store(path, location.uri, experiment).items():
+            _tell(name, *counts)
 
 
 def _tell(experiment: str, added: int, total: int) -> None:

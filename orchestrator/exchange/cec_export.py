@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from orchestrator.exchange.layouts import LAYOUTS, USUAL, Layout
 from orchestrator.exchange.run import SOLVED, Run, grouped
+from orchestrator.exchange.suites import ours
 from orchestrator.exchange.writing import Export, stems, unique
 from problems import InputError
 from problems.errors import note
@@ -24,7 +25,17 @@ def write(runs: Sequence[Run]) -> Export:
             columns = [_column(run, layouts[function, dim]) for run in own]
             lines = (" ".join(map(repr, row)) + "\n" for row in zip(*columns, strict=True))
             export.add(name, "".join(lines), own)
+    if odd := next(filter(_has_other_budget, runs), None):
+        note(
+            f"The files cannot state a budget, and {odd} had {odd.budget:,} evaluations, unlike "
+            "the competition. Pass runs.csv on with them, which states it."
+        )
     return export
+
+
+def _has_other_budget(run: Run) -> bool:
+    known = ours(run.suite, run.function, run.dim) if run.suite.startswith("cec") else None
+    return bool(known and known.protocol.budget != run.budget)
 
 
 def _layout_for(runs: Sequence[Run]) -> Layout:
@@ -55,6 +66,6 @@ def _column(run: Run, layout: Layout) -> list[float]:
     errors = _errors(run, layout) or []
     if not layout.has_count:
         return errors
-    is_solved = run.value <= SOLVED
+    is_solved = abs(run.value) <= SOLVED
     count = (is_solved and (run.evaluations_to_target or run.evaluations)) or run.budget or 0
     return [*(SOLVED if abs(error) < SOLVED else error for error in errors), count]

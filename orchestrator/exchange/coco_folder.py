@@ -12,7 +12,7 @@ from orchestrator.exchange.logs import by_function, logged_curve, read_log
 from orchestrator.exchange.run import Run, best_so_far, grouped
 from orchestrator.exchange.writing import Export
 from problems import InputError
-from problems.errors import warn
+from problems.errors import note, warn
 
 _SETTING = re.compile(r"""(\w+) *= *(?:'([^']*)'|"([^"]*)"|([^,\s]+))""")
 _ENTRY = re.compile(r"(\d+):(\d+)\|")
@@ -38,8 +38,9 @@ def write(runs: Sequence[Run]) -> Export:
             f"cocopp knows only its own suites, so the runs on {', '.join(others)} pass for bbob. "
             "Disregard the function names, the groups and the reference algorithm that it shows."
         )
-    export = Export()
+    export, folders = Export(), set[str]()
     for folder, algo, number, by_dim in by_function(runs):
+        folders.add(folder)
         for dim, own in by_dim.items():
             stem, curves = f"data_f{number}/f{number}_DIM{dim}", list(map(logged_curve, own))
             logs = ("".join(f"{n} 0 {e!r} {e!r} {e!r}\n" for n, e in curve) for curve in curves)
@@ -58,6 +59,11 @@ def write(runs: Sequence[Run]) -> Export:
                 f"our_function = '{_plain(own[0].function)}'\n"
                 f"{stem}.dat, {', '.join(entries)}\n",
             )
+    if len(folders) > 1:
+        note(
+            "cocopp takes all that is in a folder for one algorithm, so give it the subfolders, "
+            f"not the whole: {' '.join(sorted(folders))}"
+        )
     return export
 
 

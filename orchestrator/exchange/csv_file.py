@@ -15,7 +15,10 @@ from problems.table import Table
 COLUMNS = ("algo", "problem", "function", "dim", "seed", "budget", "best_f", "error", "evaluations")
 
 _WHERE_NEEDED = ("instance", "violation", "maximize", "doubts")
-_SMALLEST = {"dim": 1, "seed": 0, "budget": 1, "evaluations": 0, "generation": 0, "instance": 0}
+_SMALLEST = {
+    **dict.fromkeys(("seed", "evaluations", "generation", "instance"), 0),
+    **dict.fromkeys(("dim", "budget", "evaluations_to_target"), 1),
+}
 _LARGEST_EXACT = 2**53
 _SWITCH = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True),
@@ -33,6 +36,8 @@ def csv_bytes(runs: Sequence[Run], **further: Sequence[str]) -> bytes:
         cells = [getattr(run, name) for run in runs]
         if name in COLUMNS or any(cells) or (name == "violation" and 0 in cells):
             columns[name] = cells
+    if any(run.suite == "cec2022" and run.evaluations_to_target for run in runs):  # for its score
+        columns["evaluations_to_target"] = [run.evaluations_to_target for run in runs]
     columns |= further
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -61,7 +61,7 @@ class Entries:
         functions = ", ".join(list(dict.fromkeys(samples[e][2] for e in gaps))[:8])
         said = f"{self.table.name}: {len(gaps):,} results are missing, of function {functions}."
         if uneven := {samples[e] for e in gaps} & present:
-            self._doubt(f"{said} If those runs failed, the others look too good.", *uneven)
+            self.doubt(f"{said} If those runs failed, the others look too good.", *uneven)
         else:
             note(f"{said} They are left out.")
         self._keep(filled)
@@ -98,9 +98,12 @@ class Entries:
         name, clock = self.table.name, self.table.headers[roles[clocks[0]]]
         note(f"{name} is a history by {clock}: its {len(steps):,} rows are {len(logs):,} runs.")
         if any(keys[best] != keys[log[-1]] for best, log in zip(bests, logs, strict=True)):
-            self._doubt(f"{name}: some runs get worse over time. Each counts with its best row.")
+            self.doubt(
+                f"{name}: some runs get worse over time. Each counts with its best row. Without "
+                "maximize=true that is the lowest."
+            )
         if clocks[0] == "generation":
-            self._doubt(
+            self.doubt(
                 f"{name} has no column of evaluations, so its curves count generations. The final "
                 "results are sound, but plots over evaluations show these runs too early."
             )
@@ -127,7 +130,7 @@ class Entries:
                     f"{said} Say what the column {counters[0]} counts, with "
                     f"columns={{generation:{counters[0]}}} or columns={{run:{counters[0]}}}."
                 )
-            self._doubt(f"{said} Each row counts as a run, which is wrong for a history.")
+            self.doubt(f"{said} Each row counts as a run, which is wrong for a history.")
         if labels and any(cells.get("run", ())):
             if len(once := {key: entry for entry, key in enumerate(keys)}) < len(keys):
                 repeats = len(keys) - len(once)
@@ -164,12 +167,13 @@ class Entries:
             runs.append(run)
         return runs
 
-    def _keep(self, entries: Sequence[int]) -> None:
-        self.cells = {role: [own[e] for e in entries] for role, own in self.cells.items()}
-
-    def _doubt(self, text: str, *samples: Hashable) -> None:
+    def doubt(self, text: str, *samples: Hashable) -> None:
+        """For the runs of these samples, or else of all."""
         for sample in samples or set(self.cells["sample"]):
             self.doubts.setdefault(sample, []).append(text)
+
+    def _keep(self, entries: Sequence[int]) -> None:
+        self.cells = {role: [own[e] for e in entries] for role, own in self.cells.items()}
 
     def _is_rising(self, entry: int) -> bool:
         is_error = "error" in self.cells and self.cells["error"][entry] is not None

@@ -75,7 +75,13 @@ def read_folder(
         **coco_folder.read(files, list(filter(coco_folder.is_listing, names))),
     }
     if found:
-        others = [n for n in names if n.casefold().endswith((".txt", ".mat")) and n not in found]
+        others = [
+            name
+            for name in names
+            if name.casefold().endswith((".txt", ".mat", ".csv", ".xlsx"))
+            and name not in found
+            and not (listed and posixpath.basename(name) == INDEX)
+        ]
         _note_left_out("Not named <algo>_<function>_<D>.txt", others)
         if len(names) > 1 and not any("/" in name for name in names) and files.root.is_dir():
             inner = (path for path in files.root.glob("[!.]*/*") if is_result(path.name))
@@ -120,7 +126,7 @@ def _completed(listed: list[Run], read: list[Run], place: str) -> Iterable[Run]:
         curve = own.curve or ()
         end = min(run.evaluations or curve[-1][0], curve[-1][0]) if curve else 0
         curve = (*(point for point in curve if point[0] < end), (end, run.value))
-        hit = own.evaluations_to_target
+        hit = run.evaluations_to_target or own.evaluations_to_target
         yield replace(run, curve=curve if own.curve else None, evaluations_to_target=hit)
 
 

@@ -36,11 +36,13 @@ _OTHER_NAMES = {
     "violation": "constraintviolation meanviolation constrviolation maxcv cv",
     "feasible": "isfeasible",
     "maximize": "maximise maximization",
+    "evaluations_to_target": "",
     "curve": "",
     "doubts": "",
 }
 _RESULTS = ("error", "best_f", "value")
 _MAY_BE_FUNCTIONS = ("problem", "instance")
+_DERIVED = re.compile(r"[(\[/]\W*(?:log|(?:ln|lg|std|sd|var)\b|[x×] ?1|1e|10\^)", re.IGNORECASE)
 _NUMBERED = re.compile(r"f[ _]?\d+", re.IGNORECASE)
 
 
@@ -90,6 +92,13 @@ def find_columns(table: Table, given: Mapping[str, Any]) -> Columns:
                 break
     if len(columns.results) > 1:
         roles.pop("value", None)
+    for role in (role for role in columns.results if role not in given):
+        if _DERIVED.search(header := table.headers[roles[role]]):
+            raise InputError(
+                f"{table.name}: the column {header} seems to hold logarithms, spreads or scaled "
+                "numbers, not the results themselves. Convert it; or, to take it as it is, give "
+                f"columns={{{role}:\"'{header}'\"}}."
+            )
     if "function" not in roles:
         _find_function(table, roles, list(filter(is_free, range(len(squeezed)))))
     columns.unused = list(filter(is_free, range(len(squeezed))))

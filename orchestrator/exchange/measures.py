@@ -1,16 +1,15 @@
 """Whether a file's numbers are errors or objective values, and the errors of those values."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
+from orchestrator.exchange.doubts import ROUNDING
 from orchestrator.exchange.run import Run, grouped
 from orchestrator.exchange.suites import cec_optimum, ours
 from problems import InputError
 from problems.errors import note
 
-_ROUNDING = 0.01  # of the optimum: papers print three digits
 _SETTLE = "If that is wrong, import them into a new experiment with holds={}."
 
 
@@ -26,10 +25,11 @@ def measured(runs: list[Run], holds: str | None, maximize: bool | None) -> list[
         runs = [_held_as(run, holds) for run in runs]
     elif any(run.filed == "either" for run in runs):
         runs = _guessed(runs)
-    for text, is_hit in _DOUBTS.items():
-        if hit := {run.algo for run in runs if is_hit(run)}:
-            doubt = text.format(", ".join(sorted(hit)))
-            runs = [run.doubted(doubt) if is_hit(run) else run for run in runs]
+    if maximize and all(run.best_f is None for run in runs):
+        raise InputError(
+            "maximize=true is for values of f, but the file's numbers are read as errors, of which "
+            "lower is always better. Drop it, or add holds=best_f."
+        )
     return with_errors(runs)
 
 
@@ -68,8 +68,8 @@ def _guessed(runs: list[Run]) -> list[Run]:
     if not pairs:
         return [_held_as(run, "best_f") if run.filed == "either" else run for run in runs]
     biased = [(low, best) for low, best in pairs if best]
-    may_be_values = bool(biased) and all(low >= b - _ROUNDING * abs(b) for low, b in biased)
-    is_near = any(abs(low - best) <= 10 * _ROUNDING * abs(best) for low, best in biased)
+    may_be_values = bool(biased) and all(low >= b - ROUNDING * abs(b) for low, b in biased)
+    is_near = any(abs(low - best) <= 10 * ROUNDING * abs(best) for low, best in biased)
     is_negative = any(low < -1 for low, _ in pairs)
     are_values = may_be_values and (is_near or is_negative or min(b for _, b in biased) > 0)
     holds, other = ("best_f", "error") if are_values else ("error", "best_f")
@@ -82,24 +82,3 @@ def _guessed(runs: list[Run]) -> list[Run]:
         return [run.doubted(said) for run in runs]
     note(said)
     return runs
-
-
-def _disagrees(run: Run) -> bool:
-    if run.error is None or run.best_f is None or not math.isfinite(run.error):
-        return False
-    optimum = cec_optimum(run.problem, run.function)
-    slack = _ROUNDING * (abs(optimum or 0) + abs(run.error))
-    return optimum is not None and abs(run.best_f - run.error - optimum) > slack
-
-
-def _lacks_violation(run: Run) -> bool:
-    known = ours(run.problem, run.function) if run.violation is None else None
-    return bool(known and known.design.constraints)
-
-
-_DOUBTS: dict[str, Callable[[Run], bool]] = {
-    "In runs of {}, best_f less the error is not the function's optimum. They may be of another "
-    "suite, or numbered in another way.": _disagrees,
-    "The runs of {} are on constrained problems, but their file has no column violation or "
-    "feasible. They count as feasible, which they may not be.": _lacks_violation,
-}

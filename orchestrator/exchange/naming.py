@@ -9,7 +9,7 @@ from typing import Any
 
 import problems
 from orchestrator.exchange.run import Run, grouped
-from orchestrator.exchange.suites import built_in, functions_of
+from orchestrator.exchange.suites import built_in, functions_of, is_cec2024
 from problems import InputError
 from problems.errors import note
 
@@ -63,14 +63,17 @@ def cec2017_number(problem: str, function: str) -> str:
     """The official number of a function that is numbered as in CEC2024."""
     if problem != "cec2017" or function not in _CEC2024_NUMBERS:
         raise InputError(
-            "numbering=cec2024 is for problem=cec2017 with functions from 1 to 29, not for "
-            f"{problem} function {function}."
+            f"CEC2024 numbered the functions of cec2017 from 1 to 29, so it has no {problem} "
+            f"function {function}. If the numbers are CEC2017's own, give numbering=cec2017."
         )
     return str(int(function) + (function != "1"))
 
 
 def _respelt(problem: str, function: str) -> tuple[str, str]:
     suite = built_in(problem)
+    if is_cec2024(problem):
+        note(f"Runs on {problem} are compared with yours on cec2017 only with problem=cec2024.")
+        return problem, function
     if suite is None:
         for near in get_close_matches(problem.casefold(), problems.names(), 1, 0.8):
             if near not in problem:

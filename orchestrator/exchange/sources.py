@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from orchestrator.exchange.cec_folder import parsed_name
+from orchestrator.exchange.doubts import with_doubts
 from orchestrator.exchange.files import Files, is_archive
 from orchestrator.exchange.folders import is_result, read_folder, result_names
 from orchestrator.exchange.headers import names_function
@@ -11,7 +13,7 @@ from orchestrator.exchange.naming import with_options, with_our_names
 from orchestrator.exchange.records import each_once
 from orchestrator.exchange.request import Request
 from orchestrator.exchange.run import Run
-from orchestrator.exchange.suites import built_in
+from orchestrator.exchange.suites import built_in, is_cec2024
 from orchestrator.exchange.tables import read_runs
 from problems import InputError
 from problems.errors import note
@@ -21,12 +23,12 @@ from problems.table.header import Expected
 
 _TABLES = (".csv", ".tsv", ".xlsx")
 _SUITE = re.compile(r"cec\W?_?20\d\d", re.IGNORECASE)
-_OF_2024 = re.compile(r"cec\W?_?202[45]", re.IGNORECASE)
 
 
 def read_source(path: Path, request: Request, experiment: str | None) -> list[Run]:
     """The `experiment` may be named for the problem set, where nothing else names that."""
     hints, unnamed, problem = [str(experiment)], "imported", request.problem
+    is_2024, numbering = is_cec2024(problem or ""), request.numbering
     is_folder, runs, names = path.is_dir() or is_archive(path), list[Run](), list[str]()
     if is_folder:
         files = Files(path)
@@ -38,9 +40,11 @@ def read_source(path: Path, request: Request, experiment: str | None) -> list[Ru
         runs = read_folder(files, names, request, _hint([problem] if problem else hints))
     if runs:
         request.refuse("a folder of results", "columns", "where", "missing", "function")
+        if runs[0].instance is not None and not any(map(parsed_name, names)):
+            request.refuse("IOHprofiler's and COCO's logs", *request.format)
         unnamed = "cec" if runs[0].instance is None else unnamed
-        if _hint([problem or ""]) == "cec2024" and runs[0].suite == "cec2017":
-            problem = None
+        if is_2024 and runs[0].suite == "cec2017":
+            problem, is_2024 = None, False  # their reader has renumbered them
         elif any(run.problem.startswith("cec2021_") for run in runs):
             problem = None  # the files' names tell its variants apart
     elif is_folder:
@@ -53,6 +57,9 @@ def read_source(path: Path, request: Request, experiment: str | None) -> list[Ru
         runs = _table_runs(path / tables[0], request, files.read(tables[0]))
     else:
         runs = _table_runs(path, request)
+    if is_2024:
+        problem, numbering = "cec2017", numbering or "cec2024"
+        note("CEC2024 used the functions of CEC2017, so the runs are filed under cec2017.")
     given = {"algo": request.algo, "function": request.function, "problem": problem}
     runs = with_options(runs, **given, dim=request.dim, budget=request.budget)
     default = next(filter(None, map(built_in, hints)), unnamed)
@@ -61,15 +68,15 @@ def read_source(path: Path, request: Request, experiment: str | None) -> list[Ru
             f"{path} names no problem set, so its runs are filed under '{default}'. If that is "
             "wrong, give problem=: a report compares runs only within one set."
         )
-    runs = with_our_names(runs, default, request.numbering)
+    runs = with_our_names(runs, default, numbering)
     once = each_once(measured(runs, request.holds, request.maximize))
     if len(once) < len(runs):
         note(f"{path}: rows that repeat a run count once: {len(runs) - len(once):,}.")
-    return once
+    return with_doubts(once)
 
 
 def _hint(names: list[str]) -> str | None:
-    suites = ("cec2024" if _OF_2024.fullmatch(name) else built_in(name) for name in names)
+    suites = ("cec2024" if is_cec2024(name) else built_in(name) for name in names)
     return next(filter(None, suites), None)
 
 

@@ -15,6 +15,11 @@ def built_in(name: str) -> str | None:
     return bare.get(re.sub(r"[\s_'-]", "", name.casefold()))
 
 
+def is_cec2024(name: str) -> bool:
+    """The competitions of 2024 and 2025 used the functions of CEC2017, under other numbers."""
+    return bool(re.fullmatch(r"cec\W?_?202[45]", name, re.IGNORECASE))
+
+
 @functools.cache
 def functions_of(suite: str) -> dict[str, str]:
     """A built-in set's functions, by their names in lower case."""

@@ -15,6 +15,9 @@ from problems.own.rows import rows_where
 from problems.table import Table
 
 _DIM_WORD = re.compile(r"^(?:d|dim)[ _=]*(?=\d)|(?<=\d)[ -]?d$", re.IGNORECASE)
+_GAIN = re.compile(
+    r"(?<![a-z])(?:accuracy|acc|reward|profit|auc|r2|hypervolume|efficiency)(?![a-z])", re.I
+)
 
 
 def read_runs(table: Table, request: Request) -> list[Run]:
@@ -40,6 +43,12 @@ def read_runs(table: Table, request: Request) -> list[Run]:
     if not is_export(table):
         entries.join_histories()
     entries.tell_apart()
+    for header in (table.headers[roles[role]] for role in columns.results):
+        if _GAIN.search(header) and request.maximize is None and "maximize" not in roles:
+            entries.doubt(
+                f"{table.name}: lower values of {header} count as better. If higher ones are, "
+                "import it into a new experiment with holds=best_f maximize=true."
+            )
     if other := [f"{table.headers[j]} as {r}" for r, j in roles.items() if _is_other(table, r, j)]:
         note(f"{table.name}: read {', '.join(other)}.")
     if unused := [table.headers[j] for j in columns.unused]:

@@ -27,7 +27,7 @@ def store(project):
         outcome = {"best_f": 500 + error, "evaluations": steps[-1], "curve": curve}
         return RunRecord(**outcome | fields)
 
-    return lambda *runs: store_records(map(record, runs), project.uri)
+    return lambda *runs, uri=project.uri: store_records(map(record, runs), uri)
 
 
 @pytest.fixture

@@ -16,7 +16,8 @@ def test_the_file_has_the_documented_columns(store, call, project):
 
 def test_runs_can_be_narrowed(store, call, project):
     store({"algo": "jso"}, *({"algo": algo, "dim": 30} for algo in ("de", "jso", "pso")))
-    call("export", "algo=[de,jso]", "dim=30", "out=cec")
+    said = call("export", "algo=[de,jso]", "dim=30", "out=cec").stderr
+    assert "1,000 evaluations, unlike the competition" in said
     written = {path.name for path in (project.folder / "cec").iterdir()}
     assert written == {"de_5_30.txt", "jso_5_30.txt", "runs.csv"}
     assert "Did you mean jso" in call("export", "algo=jsoo", status=2).stderr

@@ -135,6 +135,8 @@ def test_the_variants_of_cec2021_stay_apart(read):
         ("A_1_10.txt", falling(11), "unlike those of cec2017"),
         ("A_1_10.txt", falling(16), "not of cec2017"),
         ("A_10_5.txt", falling(14), "other way round"),
+        ("A_1_10.txt", [[*row, 0] for row in falling(14)], "never run"),
+        ("A_1_10.txt", [[*row, mean(row)] for row in falling(14)], "mean of those before"),
     ],
 )
 def test_doubts(name, rows, doubt, read):

@@ -119,6 +119,7 @@ def test_a_bad_cell_is_named_and_nothing_imported(column, cell, cause, line, imp
         (HEADER + GOOD + GOOD.replace("1.5", "2.5"), [], "line 3, column seed"),
         (HEADER + GOOD + "jso" + GOOD[2:], ["algo=x"], "would replace the file's own: de, jso"),
         (HEADER + GOOD, ["dim=30"], "would replace the file's own: 10"),
+        (HEADER + GOOD, ["file=more.csv"], "give one table"),
         (HEADER + GOOD, ["budget=-1"], "budget must be a whole number"),
         (HEADER + GOOD, ["experiment=[a,b]"], "experiment must be one name"),
         ("algo,function,error,curve\nde,1,2,1:5 9:3\n", [], "must end at the run's final value"),

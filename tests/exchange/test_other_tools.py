@@ -31,8 +31,9 @@ found = [[*key, own.raw_y.min(), own.evaluations[own.raw_y <= 1].min()] for key,
     "cocopp": """
 import cocopp
 found = [
-    [data.algId, data.funcId, data.dim, *run]
-    for data in cocopp.pproc.DataSetList("out")
+    [os.path.basename(data.algId), data.funcId, data.dim, *run]
+    for folder in ("de", "jso")
+    for data in cocopp.pproc.DataSetList(f"out/{folder}")
     for run in zip(data.instancenumbers, data.finalfunvals, data.detEvals([1.0])[0])
 ]
 """,
@@ -53,7 +54,9 @@ def test_they_see_each_runs_error_and_when_it_reached_a_target(tool, form, store
             for algo, _, dim, instance, error, hit in expected
         )
     )
-    assert "Warning" not in call("export", f"format={form}", "out=out").stderr
+    said = call("export", f"format={form}", "out=out").stderr
+    assert "Warning" not in said
+    assert ("give it the subfolders" in said) == (tool == "cocopp")
     script = f"{OFFLINE}{LOADERS[tool]}\nprint(json.dumps(found, default=int))"
     cache = {"XDG_CACHE_HOME": str(project.folder / "cache")} if tool == "cocopp" else {}
     said = project.spawn([sys.executable, "-c", script], cache).wait().stdout

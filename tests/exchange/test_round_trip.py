@@ -81,6 +81,9 @@ def test_each_suite_has_its_own_layout(sweep, name, rows, call, read, project):
     if rows == 17:
         assert lines[-2] == "1e-08 1e-08"
         assert list(map(int, lines[-1].split())) == ours["evaluations_to_target"].tolist()
+        call("export")
+        counts = [run.evaluations_to_target for run in read(project.folder / "runs.csv")]
+        assert counts == ours["evaluations_to_target"].tolist()
     assert [run.error for run in read(folder)] == ours["error"].tolist()
     (folder / "runs.csv").unlink()
     for run, (_, own) in zip(read(folder), ours.iterrows(), strict=True):
@@ -121,6 +124,18 @@ def test_an_infeasible_or_maximised_run_never_comes_back_as_a_win(store, round_t
     for function, form, cause in (("beam", "ioh", "infeasible"), ("gain", "cec", "maximised")):
         options = f"function={function}", f"format={form}", "experiment=ours"
         assert cause in call("export", *options, status=2).stderr
+
+
+def test_several_stores_are_merged_all_or_none(store, call, project):
+    for part in (1, 2):
+        store({"seed": part}, uri=f"sqlite:///{project.folder}/part{part}.db")
+    project.write("part3.db", "")
+    assert "part3.db is missing, or is no" in call("import", "file=part*", status=2).stderr
+    assert not project.stored()
+    call("import", "file=part1.db", "file=part2.db")
+    assert project.runs()["seed"].tolist() == [1, 2]
+    (project.folder / "part3.db").unlink()
+    assert call("import", "file=*.db").stdout.count("Added 0 of 1") == 2
 
 
 def test_another_store_is_merged_once(store, call, project):

@@ -140,6 +140,8 @@ def test_numbers_that_may_be_errors_or_values_draw_a_doubt(read):
         ("best,mean,std", ["1,2,3"], "columns={error:NAME}"),
         ("gen10,gen20", ["2,1"], "columns={error:NAME}"),
         ("error", ["1", "nan"], "missing=skip"),
+        ("Error (log10)", ["1", "2"], "logarithms"),
+        ("Fitness [×10^3]", ["1", "2"], "scaled"),
     ],
 )
 def test_rows_that_may_be_no_runs_are_refused(header, rows, cure, read):
@@ -169,6 +171,8 @@ def test_further_columns_about_each_run_do_no_harm(header, rows, read):
     [
         ("function,error\n0,1\n1,2", "cec2014", "function 0, which cec2014 lacks"),
         ("function,best_f,error\n5,601,1", "cec2017", "not the function's optimum"),
+        ("function,budget,evaluations,error\n5,1000,9000,1", "cec2017", "more evaluations"),
+        ("function,error\n5,1.5\n5,4.5\n5,2.1\n5,2.7\n5,1.587", "cec2017", "mean of those before"),
         ("function,best_f\nspring,0.02", "engineering", "no column violation"),
         (table("function,error", *(f"1,{20 - k}" for k in range(12))), "cec2017", "only fall"),
     ],
@@ -183,9 +187,22 @@ def test_a_run_that_is_called_infeasible_ranks_last(read):
     assert [run.violation for run in runs] == [0, math.inf]
 
 
-def test_numbers_from_1_to_29_can_be_put_right(read):
+def test_an_accuracy_is_not_minimised_in_silence(read):
+    text, told = "algo,function,val_acc\na,iris,0.9\n", {"columns": {"error": "val_acc"}}
+    assert "holds=best_f maximize=true" in read(text, **told)[0].doubts[0]
+    with pytest.raises(InputError, match="add holds=best_f"):
+        read(text, **told, maximize=True)
+    (run,) = read(text, **told, holds="best_f", maximize=True)
+    assert (run.best_f, run.is_rising, run.doubts) == (0.9, True, ())
+
+
+@pytest.mark.parametrize(
+    "options", [{"problem": "cec2017", "numbering": "cec2024"}, {"problem": "cec2024"}]
+)
+def test_numbers_from_1_to_29_can_be_put_right(options, read):
     text = table("algo,function,error", *(f"a,{k},1" for k in range(1, 30)))
-    runs = read(text, problem="cec2017", numbering="cec2024")
+    runs = read(text, **options)
+    assert {run.problem for run in runs} == {"cec2017"}
     assert [int(run.function) for run in runs] == [1, *range(3, 31)]
 
 

@@ -1,10 +1,17 @@
-"""Every registered algorithm keeps the contract, and has a config that states its defaults."""
+"""Every registered algorithm keeps the contract, and has a config that states its defaults.
+
+With a cold cache this file compiles them all. So an algorithm's tests are a group, which xdist
+gives to one worker, and hands out before the single tests of other files.
+"""
 
 import dataclasses
 import itertools
 import math
+import multiprocessing
 import pickle
+import pkgutil
 import typing
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +25,9 @@ from algorithms.builtin import de
 from algorithms.registry import peer_names
 
 CONFIGS = Path(__file__).parents[2] / "conf" / "algo"
-every_algorithm = pytest.mark.parametrize("name", algorithms.names())
+every_algorithm = pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in algorithms.names()]
+)
 ONE_OF_EACH_SET = [
     ("cec2014", 23),
     ("cec2015", 6),
@@ -31,9 +40,34 @@ ONE_OF_EACH_SET = [
 ]
 
 
+@pytest.fixture(scope="session")
+def other_process():
+    """One for all algorithms, since starting it takes longer than all the checks of one."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        yield process
+
+
 @every_algorithm
 def test_contract(name):
-    assert len(algorithms.check_contract(name)) == len(contract.CHECKS)
+    algorithm = algorithms.configure(name)
+    for check in contract.CHECKS:
+        if check is not contract.gives_the_same_bits_in_a_fresh_process:
+            check(algorithm)
+
+
+@every_algorithm
+def test_another_process_gives_the_same_bits_without_compiling(name, other_process):
+    algorithm = algorithms.configure(name)
+    here = contract.trace(algorithm, seed=1)
+    assert other_process.submit(contract.trace, algorithm, seed=1).result() == here
+    misses = f"{algorithm.module().__name__}:evolve.stats.cache_misses"
+    assert not other_process.submit(pkgutil.resolve_name, misses).result()
+    assert len(algorithm.module().evolve.signatures) == 1
+
+
+@pytest.mark.xdist_group("lshade")
+def test_the_whole_contract_at_once():
+    assert len(algorithms.check_contract("lshade")) == len(contract.CHECKS)
 
 
 @every_algorithm
@@ -50,8 +84,9 @@ def test_every_config_has_its_algorithm():
 
 
 @every_algorithm
-def test_runs_on_every_set(name):
-    for suite, function in ONE_OF_EACH_SET:
+def test_runs_on_every_set(name, worker_id):
+    # Two workers begin at opposite ends, or both would compile each set.
+    for suite, function in ONE_OF_EACH_SET[:: -1 if worker_id == "gw1" else 1]:
         problem = problems.get(suite, function)
         result = algorithms.minimize(problem, algo=name, budget=3000)
         assert result.fun < math.inf
@@ -65,8 +100,10 @@ def test_each_mechanism_changes_the_run(name):
         problem = problems.get("cec2017", 5)
         return algorithms.minimize(problem, algo=name, budget=30_000, **switches).x
 
-    usual = final_point()
-    for mechanism, switches in algorithms.configure(name).mechanisms.items():
+    usual, algorithm = final_point(), algorithms.configure(name)
+    for mechanism, switches in algorithm.mechanisms.items():
+        if name == "modular" and switches.items() <= algorithm.settings.items():
+            continue  # off by default; test_modular.py switches it on first
         assert not np.array_equal(final_point(**switches), usual), mechanism
 
 
@@ -99,6 +136,7 @@ def test_pickles(name):
     assert pickle.loads(pickle.dumps(algorithm)).resolved(5) == algorithm.resolved(5)
 
 
+@pytest.mark.xdist_group("de")
 def test_every_variant_of_de_is_its_own_and_keeps_the_box():
     choices = {
         field.name: typing.get_args(field.type)

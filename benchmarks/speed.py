@@ -28,7 +28,7 @@ ROWS = {
     "scipy": library.against_scipy,
     "algorithms": library.own_costs,
     "growth": library.growth,
-    "command-10": partial(commands.whole_command, 10, 1.5),
+    "command-10": partial(commands.whole_command, 10, 8),
     "command-30": partial(commands.whole_command, 30, 4),
     "compile": commands.compiling,
     "start": commands.starting,
@@ -49,7 +49,8 @@ def main() -> int:
         "--size",
         choices=SIZES,
         default="default",
-        help="small only tries the script; default takes up to about a minute a row, and full has the protocols' budgets",
+        help="small only tries the script, default takes up to about a minute a row, and full has "
+        "the protocols' budgets",
     )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.rows if name not in ROWS]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from statistics import fmean
 
 import numpy as np
@@ -10,6 +11,8 @@ import algorithms
 import problems
 from problems.kernel import Floats
 from speed_rows.figures import Figure, Size, cost_of, cost_ratio, speed_up
+
+Objective = Callable[[Floats], Floats]  # of a point, or of rows of points
 
 _REACH = 5.12  # of the box of Rastrigin's function
 _PYGMO_POPULATION = 50  # it has no default
@@ -42,40 +45,45 @@ def native(size: Size) -> Iterator[Figure]:
 
 
 def vectorised(size: Size) -> Iterator[Figure]:
-    """L-SHADE on Rastrigin's function in vectorised NumPy, beside genoxide's and fcmaes's DE."""
-    for dim in (10, 30):
-        yield from _python_objective(dim, size.evaluations, size.repeats, in_rows=True)
+    """L-SHADE on two objectives in vectorised NumPy, beside genoxide's and fcmaes's DE."""
+    for f, dim in product((sphere, rastrigin), (10, 30)):
+        yield from _python_objective(f, dim, size.evaluations, size.repeats, in_rows=True)
 
 
 def scalar(size: Size) -> Iterator[Figure]:
     """The same with one point a call, and beside pygmo's de1220 too."""
-    for dim in (10, 30):
-        yield from _python_objective(dim, size.evaluations // 2, size.repeats, in_rows=False)
+    for f, dim in product((sphere, rastrigin), (10, 30)):
+        yield from _python_objective(f, dim, size.evaluations // 4, size.repeats, in_rows=False)
+
+
+def sphere(x: Floats) -> Floats:
+    return ((x - 1) ** 2).sum(axis=-1)
 
 
 def rastrigin(x: Floats) -> Floats:
-    """Of a point, or of rows of points."""
     return (x * x - 10 * np.cos(2 * np.pi * x) + 10).sum(axis=-1)
 
 
-def _python_objective(dim: int, budget: int, repeats: int, in_rows: bool) -> Iterator[Figure]:
-    def ours(objective: Callable[[Floats], Floats] = rastrigin) -> int:
+def _python_objective(
+    f: Objective, dim: int, budget: int, repeats: int, in_rows: bool
+) -> Iterator[Figure]:
+    def ours(objective: Objective = f) -> int:
         return _lshade(objective, [(-_REACH, _REACH)] * dim, budget=budget, vectorized=in_rows)
 
     def objective_alone() -> int:
         for argument in arguments:
-            rastrigin(argument)
+            f(argument)
         return evaluations
 
     arguments: list[Floats] = []
-    evaluations = ours(lambda x: arguments.append(x.copy()) or rastrigin(x))
+    evaluations = ours(lambda x: arguments.append(x.copy()) or f(x))
     peers = {
-        "genoxide": partial(_genoxide, rastrigin, dim, budget, in_rows),
-        "fcmaes": partial(_fcmaes, dim, budget, in_rows),
-        **({} if in_rows else {"pygmo": partial(_de1220, _ForPygmo(dim), budget)}),
+        "genoxide": partial(_genoxide, f, dim, budget, in_rows),
+        "fcmaes": partial(_fcmaes, f, dim, budget, in_rows),
+        **({} if in_rows else {"pygmo": partial(_de1220, _ForPygmo(f, dim), budget)}),
     }
     cost, theirs = cost_of(ours, repeats), {n: cost_of(run, repeats) for n, run in peers.items()}
-    work = f"a {'vectorised' if in_rows else 'scalar'} NumPy objective, D = {dim}"
+    work = f"{f.__name__} in {'vectorised' if in_rows else 'scalar'} NumPy, D = {dim}"
     for name in sorted(theirs, key=theirs.get):
         limit = 2.5 if theirs[name] == min(theirs.values()) else None
         yield speed_up(f"L-SHADE on {work}, beside {name}", cost, theirs[name], limit)
@@ -94,29 +102,29 @@ def _genoxide(objective: object, dim: int, budget: int, in_rows: bool) -> int:
     return lshade.run(objective, batch=in_rows, evaluations=budget).evaluations
 
 
-def _fcmaes(dim: int, budget: int, in_rows: bool) -> int:
+def _fcmaes(f: Objective, dim: int, budget: int, in_rows: bool) -> int:
     """Its DE in C++. For rows of points it has only `ask` and `tell`."""
     from fcmaes import decpp
     from scipy.optimize import Bounds
 
     box, rng = Bounds([-_REACH] * dim, [_REACH] * dim), np.random.default_rng(0)
     if not in_rows:
-        return decpp.minimize(rastrigin, bounds=box, max_evaluations=budget, rg=rng).nfev
+        return decpp.minimize(f, bounds=box, max_evaluations=budget, rg=rng).nfev
     # A batch as large as L-SHADE's mean one, so that NumPy's calls cost both alike.
     de, evaluations = decpp.DE_C(bounds=box, popsize=4 * dim, rg=rng), 0
     while evaluations < budget:
         points = de.ask()
-        de.tell(rastrigin(points))
+        de.tell(f(points))
         evaluations += len(points)
     return evaluations
 
 
 class _ForPygmo:
-    def __init__(self, dim: int) -> None:
-        self.dim = dim
+    def __init__(self, f: Objective, dim: int) -> None:
+        self.f, self.dim = f, dim
 
     def fitness(self, x: Floats) -> tuple[Floats]:
-        return (rastrigin(x),)
+        return (self.f(x),)
 
     def get_bounds(self) -> tuple[list[float], list[float]]:
         return [-_REACH] * self.dim, [_REACH] * self.dim

@@ -25,9 +25,10 @@ from algorithms.builtin import de
 from algorithms.registry import peer_names
 
 CONFIGS = Path(__file__).parents[2] / "conf" / "algo"
-every_algorithm = pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in algorithms.names()]
-)
+GROUPS = {
+    name: pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in algorithms.names()
+}
+every_algorithm = pytest.mark.parametrize("name", list(GROUPS.values()))
 ONE_OF_EACH_SET = [
     ("cec2014", 23),
     ("cec2015", 6),
@@ -94,16 +95,15 @@ def test_runs_on_every_set(name, worker_id):
         assert result.fun == problem(result.x)
 
 
-@every_algorithm
+# Many of modular's parts are off by default; test_modular.py switches them on first.
+@pytest.mark.parametrize("name", [group for name, group in GROUPS.items() if name != "modular"])
 def test_each_mechanism_changes_the_run(name):
     def final_point(**switches):
         problem = problems.get("cec2017", 5)
         return algorithms.minimize(problem, algo=name, budget=30_000, **switches).x
 
-    usual, algorithm = final_point(), algorithms.configure(name)
-    for mechanism, switches in algorithm.mechanisms.items():
-        if name == "modular" and switches.items() <= algorithm.settings.items():
-            continue  # off by default; test_modular.py switches it on first
+    usual = final_point()
+    for mechanism, switches in algorithms.configure(name).mechanisms.items():
         assert not np.array_equal(final_point(**switches), usual), mechanism
 
 

@@ -62,6 +62,13 @@ def test_a_run_has_our_budget_and_seed_and_leaves_numpys_generator_alone(peer):
     assert not np.array_equal(points, watched(peer, budget=203, seed=1)[0])
 
 
+def test_an_objective_that_seeds_numpy_does_not_steer_the_library(peer):
+    seeding = algorithms.minimize(
+        lambda x: np.random.seed(0) or bowl(x), BOX, algo=peer, budget=203
+    )
+    assert seeding.curve == watched(peer, budget=203)[1].curve
+
+
 def test_the_library_gets_the_start(peer):
     points, _ = watched(peer, budget=120, x0=[-4, 2, 280])
     distances = np.abs((points[1:] - [-4, 2, 280]) / [10, 1, 200]).max(axis=1)

@@ -154,18 +154,19 @@ def test_bfgs_meets_the_secant_equation():
     assert inverse[0, 1] == pytest.approx(inverse[1, 0])
 
 
+@pytest.mark.xdist_group("imode")
 def test_imodes_local_search_finishes_a_rotated_bowl():
-    def error(local_search):
-        def bowl(x):
-            return (np.cumsum(x - 3, axis=1) ** 2).sum(axis=1)
+    def bowl(x):
+        return (np.cumsum(x - 3, axis=1) ** 2).sum(axis=1)
 
-        return batches_of("imode", bowl, [(-9, 9)] * 6, budget=6000, local_search=local_search)[
-            1
-        ].fun
+    def error(local_search):
+        _, result = batches_of("imode", bowl, [(-9, 9)] * 6, budget=6000, local_search=local_search)
+        return result.fun
 
     assert error(True) < 1e-3 * error(False)
 
 
+@pytest.mark.xdist_group("cmaes")
 def test_cmaes_needs_about_as_many_evaluations_as_pycma():
     """pycma 4.6.0 without its active update takes a median of 4,860 on CEC2017 F1."""
     problem = problems.get("cec2017", 1, dim=10)
@@ -173,6 +174,7 @@ def test_cmaes_needs_about_as_many_evaluations_as_pycma():
     assert np.median([run.target_hit for run in runs]) == pytest.approx(4860, rel=0.15)
 
 
+@pytest.mark.xdist_group("cmaes")
 def test_cmaes_doubles_its_population_after_equal_generations():
     first, second = 6 * (10 + 10), 12 * (10 + 5)  # λ(10 + 30·D/λ)
     for budget, size in [
@@ -185,12 +187,14 @@ def test_cmaes_doubles_its_population_after_equal_generations():
         assert final == cmaes.Final(size, math.log2(size / 6))._asdict()
 
 
+@pytest.mark.xdist_group("cmaes")
 def test_cmaes_restarts_on_noise_once_it_may_judge_stagnation():
     noise = np.random.default_rng(0)
     _, result = batches_of("cmaes", lambda x: noise.random(len(x)), [(0, 1)] * 10, budget=2500)
     assert result.final["restarts"] == 1  # after 150 generations of 10 at the earliest
 
 
+@pytest.mark.xdist_group("cmaes")
 def test_cmaes_begins_at_the_start():
     batches, _ = batches_of("cmaes", flat, [(0, 100)] * 2, x0=[20, 70], sigma=1e-3, budget=60)
     assert np.abs(np.concatenate(batches) - [20, 70]).max() < 5

@@ -97,6 +97,18 @@ class Call:
     def is_bare(self) -> bool:
         return not (self.variables or self.positional or self.keywords)
 
+    def slips(self, code: UserCode, names: Sequence[str]) -> list[str]:
+        """One misspelt name makes a function with defaults get the whole point as its first."""
+        signature = None if self.variables else _signature(code, self.name)
+        first, *others = list(signature.parameters if signature else ()) or [""]
+        if not (unset := [name for name in others[len(self.positional) :] if name in names]):
+            return []
+        lacking = next((name for name in names if name not in (first, *others)), unset[0])
+        return [
+            f"{self.name} has no parameter {lacking}, so it gets the whole point as {first}, and "
+            f"{unset[0]} keeps its default. Spell the names in problem.bounds as the function does."
+        ]
+
     def bound(self, code: UserCode, integers: Collection[int]) -> Callable[[Floats], Any]:
         """A function of a point, or of rows of points. Integers by name are passed as such."""
         function, positional, keywords = code.attribute(self.name), self.positional, self.keywords

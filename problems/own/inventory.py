@@ -16,6 +16,7 @@ from problems.own.watching import Seen, is_data, words
 CLOCK_TICK = 0.02  # seconds, by which files' times may lag
 _LARGEST_SHIPPED = 32 * 2**20
 _LONGEST_SCRIPT = 100_000
+_FOLDER_FORMATS = (".parquet", ".zarr")
 
 Stamp = tuple[int, ...] | None
 # "listed" by the user; "loaded" with the code; "named" in it, or handed to a library or a program;
@@ -70,6 +71,8 @@ def take(
     folders = [folder, Path.cwd()]
     texts, written = names_in(sources)
     candidates = _paths([*texts, *mentioned], folders) - on_loading.written
+    stores = [path for path in candidates if path.suffix in _FOLDER_FORMATS and os.path.isdir(path)]
+    candidates.update(*map(_files_in, stores))
     named = {path for path in candidates if is_data(path, folders)}
     loaded = on_loading.inputs(folders)
     named |= loaded & on_loading.used

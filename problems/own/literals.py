@@ -29,7 +29,9 @@ def names_in(sources: Mapping[str, bytes]) -> tuple[set[str], set[str]]:
             (written if is_writer else named).update(texts, ["/".join(texts)])
         for node in _live(tree):
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                named.update([file_of(node.value)], words(node.value) * runs_programs)
+                # Without its slash, as in f"{HERE}/a.h5".
+                named.update([file_of(node.value), node.value.lstrip("/")])
+                named.update(words(node.value) * runs_programs)
             elif isinstance(node, ast.Call) or isinstance(getattr(node, "op", None), ast.Div):
                 named.add("/".join(_texts(node, assigned)))  # as in HERE / "data" / "a.db"
     return {n for n in named - written if 0 < len(n) < 1000 and n.isprintable()}, written

@@ -107,7 +107,7 @@ class PythonFunction(Problem):
         )
         if others:
             self._label_constraints(len(g), time_limit)
-        further = {"args": args, "constraints": g, "equalities": h, **care}
+        further = {"args": checked_args(args), "constraints": g, "equalities": h, **care}
         further["time_limit"] = failures_as_nan and time_limit and float(time_limit)
         self.options |= self.design.options(self.names) | {k: v for k, v in further.items() if v}
         inner = self.lower + 0.37 * (self.upper - self.lower)
@@ -115,7 +115,7 @@ class PythonFunction(Problem):
         self._objective = Objective(
             self._outputs_at, self.design.outputs, vectorized, time_limit, failures_as_nan, inner
         )
-        for slip in slips(code.sources):
+        for slip in [*slips(code.sources), *call.slips(code, names)]:
             self.doubt(slip)
 
     @property

@@ -79,7 +79,7 @@ def is_data(path: Path, folders: Sequence[Path]) -> bool:
 
 
 def is_systems(path: Path) -> bool:
-    return bool(_SYSTEM.match(str(path)))
+    return bool(_SYSTEM.match(str(path))) or path.parent == Path(sys.executable).parent
 
 
 def _is_within(path: Path, folders: Sequence[Path]) -> bool:

@@ -7,6 +7,7 @@ import pytest
 
 import algorithms
 import problems
+from algorithms import contract
 from algorithms.contract import ContractError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "algorithms"
@@ -23,7 +24,16 @@ def own(tmp_path):
     return make
 
 
-@pytest.mark.parametrize("file", ["dither.py", "dither_compiled.py", "scipy_de.py"])
+@pytest.mark.parametrize(
+    "file",
+    [
+        "dither.py",
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in ("dither_compiled.py", "scipy_de.py")
+        ),
+    ],
+)
 def test_examples_keep_the_contract(file):
     assert len((EXAMPLES / file).read_text().splitlines()) <= 40
     assert algorithms.check_contract("python", file=EXAMPLES / file)
@@ -39,7 +49,8 @@ def test_examples_keep_the_contract(file):
         ("evaluate.final['F'] = evaluate(rng.uniform(lower, upper))", "flat"),
     ],
 )
-def test_the_contract_can_fail(own, loop, broken):
+def test_the_contract_can_fail(own, monkeypatch, loop, broken):
+    monkeypatch.setattr(contract, "CHECKS", [c for c in contract.CHECKS if broken in c.__name__])
     with pytest.raises(ContractError, match=broken):
         algorithms.check_contract(own(f"{SIGNATURE}    while True: {loop}\n"))
 

@@ -73,7 +73,7 @@ def test_an_edited_simulator_is_run_again(call, project):
 
 def test_an_algorithm_that_seeds_itself_is_one_run(call):
     file = CASES / "own-random/search.py"
-    sweep = ["algo=python", f"algo.file={file}", "problem=fm", "budget=40", "cluster=inline"]
+    sweep = ["algo=python", f"algo.file={file}", "problem=fm", "budget=200", "cluster=inline"]
     assert re.search("Warning: .*identical runs", call("-m", *sweep, "seed=range(4)").output)
 
 

@@ -30,7 +30,7 @@ READERS = {
     "on loading": "K = np.loadtxt(HERE / ('k' + '.txt'))\ndef f(x): return K",
     "when called": "def f(x): return np.loadtxt(HERE / 'k.txt')",
     "by a variable": "P = HERE / 'k.txt'\ndef f(x): return float(P.read_text())",
-    "by a library": "import _io\ndef f(x): return float(_io.FileIO(HERE / 'k.txt').read())",
+    "by a library": "import io\ndef f(x): return float(io.FileIO(f'{HERE}/k.txt').read())",
     "by a program": "def f(x): return float(subprocess.check_output('cat k.txt', shell=True))",
     "by a script": "def f(x): return float(subprocess.check_output(['sh', HERE / 'run.sh']))",
     "in args": "def f(x, name): return np.loadtxt(name)",
@@ -74,6 +74,12 @@ def test_code_and_data_travel_to_a_node_that_lacks_them(own, tmp_path):
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)([0, 0]))"
     done = subprocess.run([sys.executable, "-c", script], input=shipped, capture_output=True)
     assert done.stdout.strip() == b"7.0", done.stderr
+
+
+def test_a_table_that_is_a_folder(own):
+    Path("k.parquet").mkdir()
+    Path("k.parquet/part-0").write_text("1")
+    assert own("TABLE = 'k.parquet'\nf = lambda x: 0").files_that_count[1:] == ["k.parquet/part-0"]
 
 
 def test_a_database(own):

@@ -121,6 +121,17 @@ def test_variables_by_name_and_further_arguments(own, definition, options):
     assert own(f"def {definition}", NAMED, **options)([2, 3]) == 123
 
 
+def test_a_misspelt_name_beside_defaults_is_doubted(own):
+    text = "def f(K=1, c=2): return sum(K) + c"
+    assert "no parameter k, so it gets the whole point as K" in own(text, NAMED).doubts[0]
+    assert not own("def f(k, scale=2): return sum(k)", NAMED).doubts
+
+
+def test_a_function_that_changes_its_arguments_leaves_the_identity(own):
+    problem = own("def f(x, rest): return rest.pop()", args=[[1, 2]])
+    assert (problem([0, 0]), problem.options["args"]) == (2, [[1, 2]])
+
+
 def test_a_single_variable_is_an_array_unless_it_can_only_go_by_name(own):
     assert own("def f(k): return k[0]", {"k": [0, 9]})([2]) == 2
     assert own("def f(*, k): return len(range(k))", {"k": [0, 9]}, integers="k")([2]) == 2

@@ -17,6 +17,7 @@ from problems.problem import Problem, Protocol, checked_seed
 
 # Rounding may depend on the batch. It is allowed for, relative to the value and to the first ones.
 _OF_VALUE, _OF_FIRST = 1e-9, 1e-12
+_IF_VECTORIZED = " With problem.vectorized=true, each value must depend on its own row alone."
 
 
 def can_spread(problem: Problem) -> bool:
@@ -67,7 +68,7 @@ def _doubts(kernel: AttendedKernel, result: Result) -> Iterator[str]:
     if kernel.failures > result.nfev / 2:
         yield (
             "Most evaluations of a run failed, so it has searched little. Mend the cause, or "
-            "narrow problem.bounds. Without problem.failures_as_nan, the first failure is shown."
+            "narrow problem.bounds to where the objective works."
         )
 
 
@@ -80,7 +81,7 @@ def _second_look(kernel: AttendedKernel, result: Result) -> Iterator[str]:
         yield (
             f"The objective raised {type(error).__name__} at a run's best point, when that was "
             "evaluated once more and alone. The stored value may not belong to that point."
-        )
+        ) + _IF_VECTORIZED * kernel.evaluation.objective.vectorized
         return
     if not math.isfinite(result.fun):
         return
@@ -93,7 +94,7 @@ def _second_look(kernel: AttendedKernel, result: Result) -> Iterator[str]:
             "A run's best point gave another value when it was evaluated once more. Either the "
             "objective is noisy or keeps state, and the best value is then a lucky one; or runs "
             "share a scratch file, which problem.private_folder=true prevents."
-        )
+        ) + _IF_VECTORIZED * kernel.evaluation.objective.vectorized
     elif kernel.outputs == 1 and len(opening) < result.nfev and (opening == result.fun).all():
         yield (
             "The objective had one value at all the first points of a run, and never a better one, "

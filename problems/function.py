@@ -45,7 +45,8 @@ class Function(Problem):
         self._function, self.vectorized = function, bool(vectorized)
         self._is_seeded = is_seeded
         self._args = tuple(args) if isinstance(args, tuple | list) else (args,)
-        design = Design(*self._limits.labels, integers=integers, start=start)
+        inequalities, equalities = self._limits.labels
+        design = Design(inequalities, equalities, integers=integers, start=start)
         super().__init__(
             suite="function",
             function="",

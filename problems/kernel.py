@@ -155,7 +155,9 @@ def as_numbers(returned: Any, count: int) -> Floats:
     if type(returned) is np.ndarray and returned.dtype is _FLOAT and returned.shape == (count,):
         return returned
     try:
-        values = np.asarray(returned)
+        if isinstance(returned, list | tuple):
+            returned = [_unmasked(part) for part in returned]
+        values = np.asarray(_unmasked(returned))
     except ValueError:  # parts of unequal length
         values = np.asarray(returned, dtype=object)
     if values.dtype.kind not in "fiub" or values.size != count:
@@ -164,9 +166,13 @@ def as_numbers(returned: Any, count: int) -> Floats:
             f"The objective must return one real number per point, {count} here, but returned "
             f"{got}. With vectorized=True it takes rows of points; otherwise one point."
         )
-    if hasattr(returned, "_mask"):
-        values = np.where(np.ma.getmaskarray(returned), np.nan, values)
     return values.astype(np.float64, copy=False).reshape(count)
+
+
+def _unmasked(value: Any) -> Any:
+    if not hasattr(value, "_mask"):  # a test by type would import numpy.ma
+        return value
+    return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
 
 
 @functools.lru_cache(maxsize=4096)

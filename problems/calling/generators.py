@@ -3,13 +3,15 @@
 import contextlib
 import ctypes
 import functools
+import importlib
 import random
 import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numba import _helperlib  # type: ignore[attr-defined]
+
+_helperlib: Any = importlib.import_module("numba._helperlib")
 
 
 def seed(name: str, index: int = 0, points: bytes = b"") -> None:
@@ -49,7 +51,7 @@ def seeded(name: str) -> Iterator[None]:
 
 def marker() -> Callable[[], tuple[int, ...]]:
     """A function whose value changes with any draw in this thread, where Numba has its own."""
-    return _marker(np.random.get_bit_generator(), _numbas())
+    return _marker(np.random.get_bit_generator(), _numbas())  # type: ignore[attr-defined]
 
 
 def _numbas() -> tuple[int, int]:

@@ -17,6 +17,7 @@ from problems.own.compiled import with_frames
 
 Args = list[Any] | dict[str, Any]
 _BY_KEYWORD = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+_ANY_KEYWORD = inspect.Parameter.VAR_KEYWORD
 
 
 def checked_args(args: Any) -> Args:
@@ -50,7 +51,8 @@ class Call:
         # `def f(x)` with the bounds {x:[0,1]} gets an array, as it always has. `f(*, x)` does not.
         is_lone = len(names) == 1 and list(signature.parameters)[:1] == list(names)
         is_array = is_lone and signature.parameters[names[0]].kind != inspect.Parameter.KEYWORD_ONLY
-        is_array = is_array or not set(names) <= set(takes)
+        takes_only_keywords = [p.kind for p in signature.parameters.values()] == [_ANY_KEYWORD]
+        is_array = is_array or not (set(names) <= set(takes) or takes_only_keywords)
         variables = {} if is_array else {variable: j for j, variable in enumerate(names)}
         return cls._fitted(name, signature, variables, args)
 
@@ -58,7 +60,7 @@ class Call:
     def of_constraint(
         cls, code: UserCode, name: str, names: Sequence[str], objective: "Call"
     ) -> "Call":
-        """It takes the point in the objective's way, and those variables and args that it names."""
+        """It takes the point as an array, or else the variables that it names; and so for args."""
         if (signature := _signature(code, name)) is None:
             return cls(name)
         takes = [p.name for p in signature.parameters.values() if p.kind in _BY_KEYWORD]
@@ -66,8 +68,10 @@ class Call:
         if objective.positional:
             given = dict(zip(takes[1:], objective.positional, strict=False))
         variables = {v: j for j, v in enumerate(names) if v in takes}
-        if len(variables) == 1 and not objective.variables:
-            variables = {}
+        if not objective.variables and len(variables) == 1:
+            theirs = _signature(code, objective.name)
+            if len(names) == 1 or list(variables) == list(theirs.parameters if theirs else ())[:1]:
+                variables = {}  # it is what they call the array
         return cls._fitted(name, signature, variables, {k: given[k] for k in takes if k in given})
 
     @classmethod
@@ -78,9 +82,11 @@ class Call:
         if signature is None:
             return cls(name, variables, positional, keywords)
         others = [taken for taken in signature.parameters if taken not in variables]
-        if variables and len(positional) <= len(others):
+        if variables:
+            if len(positional) > len(others):
+                raise InputError(f"problem.args has more values than {name}{signature} can take.")
             positional, keywords = [], keywords or dict(zip(others, positional, strict=False))
-        if not any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values()):
+        if not any(p.kind == _ANY_KEYWORD for p in signature.parameters.values()):
             for key in keywords.keys() - set(others):
                 raise unknown(f"parameter of {name} in problem.args:", key, others)
         try:

@@ -107,7 +107,8 @@ class PythonFunction(Problem):
         )
         if others:
             self._label_constraints(len(g), time_limit)
-        further = {"args": checked_args(args), "constraints": g, "equalities": h, **care}
+        further: dict[str, Any] = {"constraints": g, "equalities": h, **care}
+        further["args"] = checked_args(args)  # a copy, since the function may change its own
         further["time_limit"] = failures_as_nan and time_limit and float(time_limit)
         self.options |= self.design.options(self.names) | {k: v for k, v in further.items() if v}
         inner = self.lower + 0.37 * (self.upper - self.lower)

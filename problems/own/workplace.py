@@ -97,8 +97,8 @@ class Workplace:
 
         A file that changes again meanwhile, or that it can do without, is an output.
         """
-        for path in [path for path in self._absent if os.path.exists(path)]:
-            self._mark_as_output(self._absent.pop(path))
+        for appeared in list(filter(os.path.exists, self._absent)):
+            self._mark_as_output(self._absent.pop(appeared))
         if not (changed := self._changed(self._places)):
             return
         known = lessons.recall(self._code.sources_digest, "output")

@@ -1,3 +1,4 @@
+import itertools
 import re
 import sys
 import threading
@@ -94,10 +95,9 @@ def test_a_masked_value_ranks_worst():
     problem = problems.get("python", file=file, bounds={"k": [-2, 5]})
     assert run(problem).x == pytest.approx([2.21238], rel=1e-5)
     assert problem.revision.startswith("2-")  # the first release stored a wrong run
-    for vectorized in (False, True):
-        root = algorithms.minimize(
-            lambda x: np.ma.sqrt(x[..., 0]) + 1, [(-1, 1)], vectorized=vectorized, budget=500
-        )
+    forms = [np.ma.sqrt, lambda x: np.ma.sqrt(x[..., 0]), lambda x: list(map(np.ma.sqrt, x))]
+    for form, vectorized in itertools.product(forms, (False, True)):
+        root = algorithms.minimize(form, [(-1, 1)], vectorized=vectorized, budget=500)
         assert 0 <= root.x[0] < 0.01
 
 
@@ -108,6 +108,7 @@ NAMED = {"k": [0, 9], "c": [0, 9]}
     ("definition", "options"),
     [
         ("f(c, k): return 10 * k + c + 100", {}),
+        ("f(**given): return 10 * given['k'] + given['c'] + 100", {}),
         ("f(k=0, c=0): return 10 * k + c + 100", {}),
         ("f(c, k): return 10 * k + c + 100", {"vectorized": True}),
         ("f(k, base, c): return 10 * k + c + base", {"args": 100}),
@@ -158,6 +159,17 @@ def test_constraints_integers_a_start_and_the_users_own_sign(own, vectorized):
     assert own(DESIGN, NAMED, **keys, equalities="line").violation([3, 3]) == 3 / 4
 
 
+def test_a_constraint_gets_a_variable_by_name_unless_that_is_the_arrays_name(own):
+    text = "def f(k): return 0\ndef g(k): return k[1]\ndef h(c): return -c"
+    assert own(text, NAMED, constraints=["g", "h"]).constraints([2, 3]).tolist() == [3, -3]
+
+
+def test_constraints_must_not_come_and_go(own):
+    problem = own("def f(x): return 0\ndef g(x): return [0] * (1 + int(x[0]))", constraints="g")
+    with pytest.raises(InputError, match="the same constraints at every point"):
+        problem([1, 0])
+
+
 def test_a_constraint_may_read_what_the_objective_has_left(own):
     text = (
         "def f(x, a):\n    global left\n    left = x[0]\n    return 0\ndef g(x, a): return left - a"
@@ -192,6 +204,7 @@ LIMITED = "def f(x): return 0\ndef g(x): return "
         ("def f(a, b): return a", {}, "must take one argument"),
         ("def f(k, d): return k", {"bounds": NAMED}, r"Cannot call f\(k, d\)"),
         ("def f(x): return 0", {"args": [1]}, "too many"),
+        ("def f(k, c): return 0", {"bounds": NAMED, "args": [1]}, "more values than"),
         ("def f(x, load=1): return 0", {"args": {"laod": 1}}, "Did you mean load"),
         ("def f(k, c): return 0", {"bounds": NAMED, "args": {"k": 1}}, "k is in both"),
         (LIMITED + "x[0] < 1", {"constraints": "g"}, "not True or False"),

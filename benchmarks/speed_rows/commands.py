@@ -61,15 +61,29 @@ def compiling(_size: Size) -> Iterator[Figure]:
 
 
 def starting(size: Size) -> Iterator[Figure]:
-    """The time to the main job's first stored run, and that of `--help` and `list`."""
+    """The time to the main job's first stored run, a run's way to the store, `--help`, `list`."""
     _compile("asde")
     for state, cold, limit in (("", False, 15), (", nothing compiled", True, 45)):
         with _sweep(*_MAIN_JOB, cold=cold) as sweep:
             seconds, _ = sweep.seconds_to_stored(1)
         yield Figure(f"from the command to its first stored run{state}", seconds, at_most=limit)
+    yield Figure("from a run's end to its being stored, the longest of 5", _delay(5), at_most=1.5)
     for argument in ("--help", "list"):
         seconds = min(_seconds_of([*COMMAND, argument]) for _ in range(size.repeats))
         yield Figure(f"`{argument}`", seconds, at_most=1.5)
+
+
+def _delay(runs: int) -> float:
+    """In a sweep whose runs take about a second, and so never fill a batch."""
+    slow = ("problem.functions=[21]", "problem.dim=30", "budget=4e6", "target=null")
+    with _sweep("algo=asde", *slow, f"seed=range({runs + 1})", "cluster.workers=1") as sweep:
+        seen = []
+        for count in range(1, runs + 1):
+            sweep.seconds_to_stored(count)
+            seen.append(time.time())
+        stored = orchestrator.load_runs("cec2017", sweep.uri)
+    ends = sorted(run.started.timestamp() + run.seconds for run in stored.itertuples())
+    return max(then - end for then, end in zip(seen, ends, strict=False))
 
 
 def _seconds_of(command: list[str], **variables: str) -> float:

@@ -33,8 +33,10 @@ def main(descriptor: int) -> NoReturn:
         with contextlib.suppress(EOFError, OSError):
             while True:
                 orders.put(connection.recv())
+        folder = os.getcwd()
+        shutil.rmtree(folder, ignore_errors=True)  # now, as this process may end with Ray's node
         _kill_descendants()
-        shutil.rmtree(os.getcwd(), ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
         os.killpg(0, signal.SIGKILL)
 
     def tell(news: News) -> None:

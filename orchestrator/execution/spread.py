@@ -103,8 +103,8 @@ class SpreadExecutor(StaffedExecutor[_Job]):
     def _go_on(self, tick: Callable[[], None] | None) -> None:
         for ticket in list(self._leaders):
             self._lead(ticket, tick)
-        while self._waiting and not self._finished and (self._idle() or not self._leaders):
-            if len(self._leaders) >= max(len(self._members), 1) or not (spec := self._next_run()):
+        while self._waiting and not self._finished and self._idle():
+            if len(self._leaders) >= len(self._members) or not (spec := self._next_run()):
                 break
             ticket = next(self._tickets)
             self._leaders[ticket] = Leader(spec, self._timeout, self._journals)

@@ -7,6 +7,7 @@ import pytest
 from orchestrator.execution.launch import ROOT
 from problems.digests import cache_root
 from tests.execution.hosts import HEAD
+from tests.execution.simulation import bits
 
 pytestmark = pytest.mark.slow
 
@@ -73,6 +74,9 @@ def test_nodes_that_come_and_go_give_the_bits_of_inline(network, sweep, simulati
     add_node(network, "third", project, simulation.environment)
     running.wait()
     assert len(simulation.callers) <= 60 + 1 + 12  # about a second is repeated
+    spread = ("budget=60", "experiment=spread", "cluster.per_run=2")
+    simulation.start(*ON_CLUSTER, *spread, **there).wait()
+    assert bits(project, "spread") == bits(project, "slow")
     simulation.check_as_undisturbed("budget=60", experiment="slow")
 
 

@@ -64,6 +64,14 @@ def test_a_spread_run_outlives_its_node_and_ctrl_c(simulation):
     simulation.check_as_undisturbed("budget=60")
 
 
+def test_a_spread_run_that_passes_its_timeout_fails_and_frees_its_workers(simulation, tmp_path):
+    (tmp_path / "hold-1").touch()
+    both = ("-m", "seed=0,1", "budget=10", "cluster.per_run=2", "cluster.workers=1")
+    running = simulation.start(*both, "timeout=3")
+    assert "timed out after 3 s" in running.wait(1).stderr
+    assert len(set(simulation.callers)) == 2  # the second run got a new worker
+
+
 GLOBAL_STATE = """
 import numpy as np
 

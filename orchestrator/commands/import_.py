@@ -1,6 +1,7 @@
 """`python -m orchestrator import`: runs from a table, a folder of results or another store."""
 
 import glob
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -89,8 +90,9 @@ def _options(arguments: list[str]) -> dict[str, Any]:
 
 
 def _unquoted(text: str) -> str:
+    """Without the quotes or backslashes that Hydra's users put round its signs."""
     is_quoted = len(text) > 1 and text[0] == text[-1] in "'\"" and text[0] not in text[1:-1]
-    return text[1:-1] if is_quoted else text
+    return text[1:-1] if is_quoted else re.sub(r"\\([][(){}:=, ])", r"\1", text)
 
 
 def _paths(names: list[Any], location: Location) -> list[Path]:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeVar
 
 Curve = tuple[tuple[int, float], ...]
-Item, Key = TypeVar("Item"), TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 
 SOLVED = 1e-8  # the competitions count smaller errors as 0
 _MOST_POINTS = 1000

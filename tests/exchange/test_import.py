@@ -219,3 +219,9 @@ def test_an_infeasible_run_is_not_mistaken_for_its_feasible_import(imported):
     imported("algo,function,seed,best_f\nde,1,0,1\n")
     said = imported("algo,function,seed,best_f,violation\nde,1,0,1,0.5\n", status=2)
     assert "another violation" in said
+
+
+@pytest.mark.parametrize("typed", ["runs (1),é.csv", "'runs (1),é.csv'", r"runs\ \(1\)\,é.csv"])
+def test_a_path_may_be_typed_plainly_or_as_hydra_asks(typed, call, project):
+    project.write("runs (1),é.csv", HEADER + GOOD)
+    assert "Added 1 of 1" in call("import", f"file={typed}").stdout

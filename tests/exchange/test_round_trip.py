@@ -126,6 +126,26 @@ def test_an_infeasible_or_maximised_run_never_comes_back_as_a_win(store, round_t
         assert cause in call("export", *options, status=2).stderr
 
 
+def test_a_constrained_sweep_is_exported_in_the_users_own_terms(call, read, project):
+    sweep = ["algo=lshade", "problem=formula", "problem.bounds={x:[1,2],y:[1,2]}", "budget=2000"]
+    sweep += ['problem.objective="x*y"', "problem.maximize=true", "cluster=inline"]
+    for limit in (2.2, 1):
+        call(*sweep, f'problem.constraints=["x+y<={limit}"]')
+    call("export", "curves=true")
+    met, failed = sorted(read(project.folder / "runs.csv"), key=lambda run: run.violation)
+    assert (met.best_f, met.violation, met.maximize) == (pytest.approx(1.21, 1e-4), 0, True)
+    assert all(1 <= value <= 1.21 + 1e-12 for _, value in met.curve)
+    assert (failed.best_f, failed.violation) == pytest.approx((1, 1), 1e-4)
+    assert failed.curve is None
+
+
+def test_runs_go_out_and_in_by_the_bulk_path(store, round_trip, monkeypatch):
+    store({}, {"seed": 1})
+    for method in ("create_run", "search_runs"):
+        monkeypatch.delattr(f"mlflow.MlflowClient.{method}")
+    assert len(round_trip("runs.csv")) == 2
+
+
 def test_several_stores_are_merged_all_or_none(store, call, project):
     for part in (1, 2):
         store({"seed": part}, uri=f"sqlite:///{project.folder}/part{part}.db")

@@ -49,9 +49,7 @@ def test_a_lone_run_is_stored_without_waiting_for_a_batch_and_only_then_called_k
     assert not sweep.do([]).said
 
 
-def test_a_run_reaches_the_file_itself_for_those_who_copy_it_alone(
-    project, record, monkeypatch
-):
+def test_a_run_reaches_the_file_itself_for_those_who_copy_it_alone(project, record, monkeypatch):
     monkeypatch.setattr(sqlite, "_LONGEST_IN_LOG", 0.0)
     sweep, file = Sweep(project.uri), project.folder / "mlflow.db"
     sweep.submit(record())

@@ -11,7 +11,7 @@ _WIDTHS = {
     # Narrower columns cut the exponent off: 8.4e-9 would read 8.387942…
     "metrics.`error`": 190,
     "metrics.`best_f`": 190,
-    "metrics.`violation`": 190,  # the interface leaves it out where no run has one
+    "metrics.`violation`": 190,
     **{f"params.`{name}`": 90 for name in ("algo", "function", "dim", "seed")},
 }
 _VIEW = {

@@ -1,16 +1,23 @@
-"""A store and its export, as version 0.1.0 wrote them. Every later version must open both whole.
+"""Stores of schema 1, which every later version must open whole.
+
+Version 0.1.0 wrote mlflow.db and its export runs.csv. bulk.db has the tags that came with bulk
+writing, and bulk.json what `load_runs` read from it then.
 
 Never make these fixtures again: a new schema gets a folder and a test of its own.
 """
 
+import json
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from mlflow.db import commands as database_commands
+from packaging.version import Version
 
 from orchestrator.tracking import load_failures, merge_store, read_records, store_records
+from orchestrator.tracking.record import canonical
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/schema1"
 FIGURES = ["dim", "seed", "budget", "best_f", "error", "evaluations"]
@@ -20,14 +27,20 @@ def figures(frame):
     return frame[FIGURES].astype(float).sort_values(["best_f", "error"], ignore_index=True)
 
 
+def install(project, name):
+    if Version(metadata.version("mlflow")) < Version("3.18.2"):
+        pytest.skip("MLflow cannot open a store that a later MLflow made")
+    shutil.copyfile(FIXTURES / name, project.folder / "mlflow.db")
+    database_commands.main(["upgrade", project.uri], standalone_mode=False)
+
+
 @pytest.fixture
 def exported():
     return pd.read_csv(FIXTURES / "runs.csv", dtype=object)  # so that `float` reads every digit
 
 
 def test_the_store_opens_whole(project, exported):
-    shutil.copyfile(FIXTURES / "mlflow.db", project.folder / "mlflow.db")
-    database_commands.main(["upgrade", project.uri], standalone_mode=False)  # for a later MLflow
+    install(project, "mlflow.db")
     runs = project.runs()
     pd.testing.assert_frame_equal(figures(runs), figures(exported), check_exact=True)
 
@@ -51,8 +64,7 @@ def test_the_store_opens_whole(project, exported):
 
 
 def test_the_store_takes_new_runs_beside_the_old_and_none_twice(project, record):
-    shutil.copyfile(FIXTURES / "mlflow.db", project.folder / "mlflow.db")
-    database_commands.main(["upgrade", project.uri], standalone_mode=False)
+    install(project, "mlflow.db")
     before, old = project.runs(), list(read_records(None, project.uri))
     assert store_records([*old, record(experiment="cec2017", algo="new")], project.uri) == 1
     after = project.runs().query("algo != 'new'").reset_index(drop=True)
@@ -60,8 +72,7 @@ def test_the_store_takes_new_runs_beside_the_old_and_none_twice(project, record)
 
 
 def test_a_sweep_resumes_it_without_redoing_a_run(project, call):
-    shutil.copyfile(FIXTURES / "mlflow.db", project.folder / "mlflow.db")
-    database_commands.main(["upgrade", project.uri], standalone_mode=False)
+    install(project, "mlflow.db")
     sweep = ["-m", "algo=de", "algo.F=0.5,0.9", "problem.functions=[5]", "budget=1000"]
     assert "Nothing to do" in call(*sweep, "seed=0,1", "cluster=inline").stdout
     ended = call(*sweep, "seed=0,1,2", "cluster=inline")
@@ -74,6 +85,15 @@ def test_a_sweep_resumes_it_without_redoing_a_run(project, call):
 def test_the_store_merges_whole_into_a_new_one(project, exported):
     merge_store(shutil.copy(FIXTURES / "mlflow.db", project.folder / "old.db"), project.uri)
     pd.testing.assert_frame_equal(figures(project.runs()), figures(exported), check_exact=True)
+
+
+def test_the_store_with_the_later_tags_opens_whole(project):
+    install(project, "bulk.db")
+    expected, runs = json.loads((FIXTURES / "bulk.json").read_text()), project.runs()
+    for column, values in expected.items():
+        cells = runs[column].astype(str) if "_asked" in column else runs[column]
+        assert canonical(list(cells)) == canonical(values), column
+    assert len(load_failures(None, project.uri)) == 1
 
 
 def test_the_export_opens_whole(project, call, exported):

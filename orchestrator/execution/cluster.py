@@ -55,6 +55,9 @@ def cluster_of(node: Mapping[str, Any]) -> Cluster:
 def usable_cpus() -> int:
     """The CPUs that `taskset`, Slurm and a container's limit leave to this process."""
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # Not every Slurm binds a job to its CPUs.
+    if (allotted := os.environ.get("SLURM_CPUS_ON_NODE", "")).isdecimal():
+        cpus = min(cpus, max(1, int(allotted)))
     for names in _QUOTAS:
         with contextlib.suppress(OSError, ValueError):  # no limit is "max" or -1
             text = " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names)

@@ -1,4 +1,4 @@
-"""The relay process, seen from the command.
+"""Starts and stops the relay: the child process that connects to Ray.
 
 Ray gets a process of its own because it takes over signals, writes to standard error, ends its
 process when a cluster goes away, and must be started under another HOME.
@@ -14,11 +14,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
+from importlib import metadata
 from multiprocessing import Pipe
 from pathlib import Path
 
 from orchestrator.execution.messages import News, Order, Setup, Surroundings
 from orchestrator.threads import ONE_THREAD
+from problems.errors import note
 
 ROOT = Path(__file__).resolve().parents[2]
 _PROGRAM = (
@@ -29,6 +31,7 @@ _ANYWHERE = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0
 # A Unix socket's path has at most 103 bytes, of which Ray needs 64 and our folder 16.
 _SHORT_AND_PLAIN = re.compile(r"[\w./-]{1,23}", re.ASCII)
 _STOP_SECONDS = 2.5
+_FIRST_RAY_WITH_TOKENS = (2, 52)
 _spares: list["RelayProcess"] = []
 
 
@@ -52,6 +55,8 @@ def relay_at_hand() -> Iterator[None]:
 
 def launch(setup: Setup) -> "RelayProcess":
     is_local = setup.address is None
+    if is_local:
+        _note_if_open_to_other_users()
     relay = _spares.pop() if is_local and _spares else RelayProcess(is_local)
     relay.send((setup, _surroundings(is_local)))
     return relay
@@ -109,6 +114,16 @@ class RelayProcess:
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _note_if_open_to_other_users() -> None:
+    with contextlib.suppress(metadata.PackageNotFoundError):  # the relay will say so
+        version = metadata.version("ray")
+        if tuple(map(int, re.findall(r"\d+", version)[:2])) < _FIRST_RAY_WITH_TOKENS:
+            note(
+                f"Ray {version} has no authentication, so other users of this machine can run "
+                "code in your name while the sweep lasts. On a shared machine, upgrade Ray."
+            )
 
 
 def _for_this_machine(folder: Path) -> dict[str, str]:

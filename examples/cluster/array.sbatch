@@ -3,6 +3,7 @@
 # The first argument is the number of parts. Keep it when you submit only some of them again.
 #
 #   sbatch --array=0-9 array.sbatch 10 algo=asde -m 'seed=range(51)'
+#   python -m orchestrator import 'file=parts/*.db'   # when all have ended
 #
 #SBATCH --nodes=1 --ntasks=1 --cpus-per-task=8 --time=12:00:00
 #SBATCH --signal=B:TERM@60

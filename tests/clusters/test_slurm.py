@@ -82,6 +82,6 @@ def test_a_job_array_with_a_part_submitted_later_merges_into_the_whole_sweep(slu
     logs = [log.read_text() for log in project.folder.glob("slurm-*.out")]
     assert sorted(re.search(r"finished: (\d+) new", log)[1] for log in logs) == ["13", "13", "14"]
     for _ in range(2):
-        slurm.run("bash", RECIPES / "merge.sh")
+        slurm.run("python", "-m", "orchestrator", "import", "file=parts/*.db")
         assert project.finished() == slurm.sweep.undisturbed["finished"]
     assert "Nothing to do" in slurm.run("python", "-m", "orchestrator", *SWEEP).stdout

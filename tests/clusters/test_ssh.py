@@ -17,7 +17,7 @@ def ssh(site):
     # SSH takes HOME from here, whatever the variable says.
     users = Path("/etc/passwd").read_text().replace(":/root:", f":{site.home}:")
     site.replace("/etc/passwd", users)
-    kept = ("FAULTS", "RAY_TMPDIR", "DE_ORCHESTRATOR_CACHE", "PYTHONDONTWRITEBYTECODE")
+    kept = ("FAULTS", "RAY_TMPDIR", "DE_ORCHESTRATOR_CACHE")
     variables = " ".join(f"{name}={site.environment[name]}" for name in kept)
     key = site.write(".ssh/config", "").with_name("id_ed25519")
     site.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)

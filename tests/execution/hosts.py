@@ -91,7 +91,6 @@ class Network:
         self.token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN_PATH": str(token)}
         self.environment = {
             "PATH": os.environ["PATH"],
-            "PYTHONDONTWRITEBYTECODE": "1",
             "RAY_TMPDIR": self._temporary,
             **private_home(home),
             **self.token,

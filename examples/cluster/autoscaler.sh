@@ -1,6 +1,8 @@
 #!/bin/bash
 # An autoscaling Ray cluster on this machine's loopback, for trying things out. Ctrl-C ends it.
-# It has no workers until a sweep with cluster=ray asks for some.
+# It has no workers until a sweep asks for some. The variable keeps the sweep on loopback too:
+#
+#   RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0 python -m orchestrator cluster=ray -m 'seed=range(51)'
 set -euo pipefail
 
 export RAY_FAKE_CLUSTER=1 RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0

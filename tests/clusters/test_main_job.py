@@ -54,6 +54,8 @@ def test_the_main_job_keeps_to_loopback_and_gives_the_same_bits_on_a_cluster(sit
     site.head.start_ray(cpus=0)
     site.second.start_ray(cpus=1)
     store = f"sqlite:///{project.folder / 'cluster.db'}"
-    site.run(*JOB, "cluster=ray", f"cluster.address={HEAD}", f"tracking.uri={store}", env=site.token)
+    site.run(
+        *JOB, "cluster=ray", f"cluster.address={HEAD}", f"tracking.uri={store}", env=site.token
+    )
     assert project.finished(store) == project.finished()
     assert {run.data.tags["host"] for run in project.stored(store)} == {"second"}

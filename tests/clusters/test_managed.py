@@ -55,7 +55,8 @@ def test_an_autoscalers_nodes_come_for_a_sweep_and_go_after_it(site):
     cluster.until(lambda: "Ray runtime started" in cluster.output)
     assert workers() == 0
 
-    running = site.start("python", "-m", "orchestrator", "cluster=ray", *SWEEP)
+    on_loopback = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+    running = site.start("python", "-m", "orchestrator", "cluster=ray", *SWEEP, env=on_loopback)
     site.hold_runs_until(running, lambda busy: len(busy) == 2)
     assert workers() == 2
     site.sweep.plan({})

@@ -41,8 +41,8 @@ def test_two_machines_do_a_sweep_and_ray_stops_however_it_ends(ssh):
     ssh.sweep.plan({SEEDS - 1: "wait_for_ever"})
     running.until(lambda: ssh.sweep.victims("wait_for_ever"))
     running.signal(signal.SIGINT, group=True)
-    running.until(lambda: "Interrupted after" in running.output)
     assert ssh.rays_left() == []
+    assert "Interrupted after" in running.output
 
     ssh.sweep.plan({})
     ssh.run(*command)

@@ -5,7 +5,7 @@ import shlex
 
 import yaml
 
-from orchestrator.config.plan import plan_sweep
+from orchestrator.config import plan_sweep
 from orchestrator.execution import launch
 from orchestrator.execution.cluster import usable_cpus
 from tests.clusters.conftest import RECIPES

@@ -21,6 +21,7 @@ Key = TypeVar("Key", bound=Hashable)
 _MIXED_DIMENSIONS = {"nist", "systems", "pv", "regression", "iv_curve", "equations"}
 _MIXED_DIMENSIONS |= {"engineering", "cec2006", "formula"}
 _LONGEST_VALUE = 32
+BY_SEED = "by seed"  # stands for the instances of a block that has several
 
 
 class _Treatment(NamedTuple):
@@ -124,7 +125,7 @@ def label_blocks(runs: pd.DataFrame) -> pd.DataFrame:
             _texts(runs, "function"),
             _numbers(runs, "dim"),
             _numbers(runs, "budget"),
-            _settings(runs, "problem_options", "problem."),
+            _with_instances_pooled(runs, _settings(runs, "problem_options", "problem.")),
             _texts(runs, "problem_revision"),
             _numbers(runs, "target"),
             _numbers(runs, "tolerance"),
@@ -148,6 +149,24 @@ def label_blocks(runs: pd.DataFrame) -> pd.DataFrame:
     numbers = ["dim", "budget", "target", "tolerance"]
     frame = pd.DataFrame(rows, index=runs.index, columns=["group", "block", *numbers])
     return frame.astype(dict.fromkeys(numbers, float)).astype({"dim": "Int64", "budget": "Int64"})
+
+
+def _with_instances_pooled(runs: pd.DataFrame, options: list[str]) -> list[str]:
+    """The runs' options. BBOB's instances are its repetitions, if each seed has one of its own."""
+    cells = zip(_texts(runs, "problem"), _texts(runs, "function"), _cells(runs, "dim"), strict=True)
+    seeds, imported, found = _cells(runs, "seed"), _imported(runs), defaultdict(list)
+    for i, cell in enumerate(cells):
+        if cell[0] == "bbob" and not imported[i]:
+            found[cell].append(i)
+    pooled = list(options)
+    for rows in found.values():
+        pairs = {(seeds[i], problem_options(options[i]).get("instance")) for i in rows}
+        if len(pairs) > 1 and all(
+            len(set(side)) == len(pairs) for side in zip(*pairs, strict=True)
+        ):
+            for i in rows:
+                pooled[i] = json.dumps(problem_options(options[i]) | {"instance": BY_SEED})
+    return pooled
 
 
 def _homes(spent: Mapping[_Block, float]) -> dict[_Block, _Block]:

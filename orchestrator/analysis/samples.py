@@ -199,7 +199,8 @@ def _measured(block: pd.DataFrame, floor: float | str | None, digits: int | None
         measure, values, level = "best_f", best_f, math.nan
     else:
         lowered = -best_f if maximize else best_f
-        optimum, level = _optimum(error, lowered), _floor(block, floor)
+        is_bbob = block["problem"].iloc[0] == "bbob"  # whose optimum differs by instance
+        optimum, level = math.nan if is_bbob else _optimum(error, lowered), _floor(block, floor)
         unbounded = np.where(np.isposinf(lowered), math.inf, lowered - optimum)
         error = np.where(np.isnan(error), unbounded, error)
         impossible = error < -_rounding(block, optimum)

@@ -31,18 +31,16 @@ def rank_sum_test(first: ArrayLike, second: ArrayLike) -> RankSum:
     """Wilcoxon's two-sided rank-sum test, and Vargha and Delaney's A12.
 
     p is exact for small samples, and where ties leave few values that differ: there the normal
-    approximation is far too small. Elsewhere it is `approximate_p`.
+    approximation is far too small. Elsewhere it is that approximation.
     """
     return rank_sum_tests(first, second)[0]
 
 
-def approximate_p(first: ArrayLike, second: ArrayLike) -> float:
-    """The rank-sum test's p as papers give it: normal, corrected for ties and for continuity."""
-    return rank_sum_tests(first, second)[1]
-
-
 def rank_sum_tests(first: ArrayLike, second: ArrayLike) -> tuple[RankSum, float]:
-    """Both at once. A report makes thousands, and SciPy takes a millisecond for each."""
+    """That test, and the p that papers give: normal, corrected for ties and for continuity.
+
+    A report makes thousands, and SciPy takes a millisecond for each.
+    """
     a, b = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     places, levels, ties = _ranked(np.concatenate([a, b]))
     if ties.size == 1:

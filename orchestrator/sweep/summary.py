@@ -60,7 +60,8 @@ def _stored(plan: "Plan", outcome: "Outcome") -> pd.DataFrame | None:
 def _from_values(specs: Sequence[RunSpec], values: Sequence[float | None]) -> pd.DataFrame:
     """The runs as far as the sweep knows them."""
     cells: dict[Any, int] = {}
-    examples, rows = [], []
+    examples: list[dict[str, Any]] = []
+    rows = []
     for spec, value in zip(specs, values, strict=True):
         if value is None:
             continue

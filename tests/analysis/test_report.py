@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import pytest
 
+from orchestrator import analysis
 from orchestrator.analysis.report.selection import Selection
 from problems import InputError
 from tests.analysis.frames import (
@@ -209,3 +210,18 @@ def test_published_photovoltaic_figures_are_compared_with_the_rmse():
     table = table_of(report_of(runs, published=("asde",)), "published-asde-6")
     assert table.data.at[0, "mean"] == 9.8602187789e-4
     assert table.data.set_index("algorithm").at["asde (published)", "outcome"] == "="
+
+
+def test_bbobs_instances_are_one_sample_only_if_each_seed_has_its_own():
+    def bbob(instances, seeds):
+        options = [f'{{"instance":{i}}}' for i in instances]
+        runs = sample("a", range(len(options)), problem="bbob", dim=2, source="run")
+        return runs.assign(problem_options=options, seed=seeds)
+
+    imported = sample("theirs", [5, 6, 7], problem="bbob", dim=2, source="import")
+    report = report_of(joined(bbob([1, 2, 3], [1, 2, 3]), imported))
+    assert report.extent.startswith("6 runs: 2 algorithms on 1 function")
+    assert "each seed has an instance of its own" in noticed(report)
+    assert texts(table_of(report, "problems").rows) == [["bbob D=2", "F1: instance=by seed"]]
+    for instances, seeds in ([1, 1, 2, 2], [0, 1, 0, 1]), ([1, 1, 2, 2], [0, 1, 2, 3]):
+        assert analysis.prepare(bbob(instances, seeds))["block"].nunique() == 2

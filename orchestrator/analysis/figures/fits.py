@@ -19,7 +19,8 @@ _LEFT, _RIGHT, _BELOW, _ABOVE = 0.6, 0.12, 0.42, 0.06  # inches round each panel
 def fit_figure(fit: Fit, title: str, treatment: str, colour: str) -> Sheet:
     """The fit beside its residuals; for a photovoltaic curve, the power as well."""
     dots = {"linestyle": "", "marker": "o", "markersize": 3.2 if len(fit.x) <= 80 else 2}
-    measured = dots | {"color": "#30343a", "alpha": 0.6}
+    measured: dict[str, Any] = dots | {"color": "#30343a", "alpha": 0.6}
+    model: dict[str, Any]
     x, y, model = fit.x, fit.fitted, dots | {"color": colour, "marker": "X"}
     if fit.curve_x is not None and fit.curve_y is not None:
         x, y, model = fit.curve_x, fit.curve_y, {"color": colour}

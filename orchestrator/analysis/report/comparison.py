@@ -113,6 +113,14 @@ class Comparison:
         means = means.reindex(index=self.blocks.index, columns=self.treatments)
         return means.dropna(how="all").dropna(axis=1, how="all")
 
+    @cached_property
+    def with_pooled_instances(self) -> pd.DataFrame:
+        """The tracked runs of the BBOB blocks that hold several instances."""
+        runs = self.runs[(self.runs["problem"] == "bbob") & (self.runs["source"] != "import")]
+        if "problem_options" not in runs:
+            return runs[:0]
+        return runs[runs.groupby("block")["problem_options"].transform("nunique") > 1]
+
     def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table with a row for each block and treatment, with the control first in each block."""
         orders = {"block": list(self.functions), "treatment": self.treatments}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from orchestrator.analysis.formats import listed
+from orchestrator.analysis.labels import BY_SEED
 from orchestrator.analysis.report.comparison import Comparison
 from orchestrator.analysis.settings import problem_options, settings_text
 from orchestrator.analysis.table import Table
@@ -21,12 +22,15 @@ def setup_tables(whole: Comparison) -> Iterator[Table]:
         yield Table("algorithms", "Algorithms", ["Algorithm", "Parameters"], rows, note, remarks=1)
 
     functions = defaultdict(list)
+    pooled = set(whole.with_pooled_instances["block"])
     tracked_first = whole.runs.sort_values("source", ascending=False, kind="stable")
     for run in tracked_first.drop_duplicates("block").sort_index().to_dict("records"):
         protocol = {
             key: run[key] for key in ("budget", "target", "tolerance") if pd.notna(run[key])
         }
-        conditions = settings_text(protocol | problem_options(run.get("problem_options")))
+        options = problem_options(run.get("problem_options"))
+        options |= {"instance": BY_SEED} if run["block"] in pooled else {}
+        conditions = settings_text(protocol | options)
         functions[run["group"], conditions].append(run["block"].removeprefix(run["group"]).strip())
     if any(conditions for _, conditions in functions):
         rows = [[group, f"{listed(own)}: {text}"] for (group, text), own in functions.items()]

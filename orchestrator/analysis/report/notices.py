@@ -56,6 +56,11 @@ def of_runs(whole: Comparison, groups: Sequence[Comparison]) -> Iterator[str]:
     yield from _missing(whole, groups)
     yield from _unequal(whole)
     yield from _kept_apart(whole)
+    if len(pooled := whole.with_pooled_instances):
+        yield (
+            f"On {blocks_named(pooled)}, each seed has an instance of its own. As is usual for "
+            "BBOB, their errors form one sample."
+        )
     yield from _outdated(whole.runs)
     yield from _imports(whole.runs)
     yield from _stops(whole)

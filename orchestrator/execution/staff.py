@@ -54,7 +54,7 @@ class StaffedExecutor(Executor, Generic[Job]):
         self._members: dict[int, Member[Job]] = {}
         self._unfinished = self._false_starts = self._wanted = 0
         self._cpus = 0 if cluster.address else cluster.workers or usable_cpus()
-        self._has_run = False
+        self._has_hired = self._has_run = False
         self._trouble: str | None = None
         self._said: set[str] = set()
         self.restrict(specs)
@@ -89,7 +89,7 @@ class StaffedExecutor(Executor, Generic[Job]):
     def status(self) -> str:
         count = len(self._members)
         if not count:
-            is_up = self._cluster.address or self._has_run
+            is_up = self._cluster.address or self._has_hired
             return "waiting for workers" if is_up else "starting Ray"
         if not self._has_run and not self.partial:
             return "compiling"
@@ -153,6 +153,7 @@ class StaffedExecutor(Executor, Generic[Job]):
         match news:
             case say.Hired(number, host):
                 self._members[number], self._false_starts = Member(host), 0
+                self._has_hired = True
             case say.Finished(number, packed) | say.Interim(number, packed):
                 if member := self._members.get(number):
                     report: Report = pickle.loads(packed)
@@ -163,7 +164,7 @@ class StaffedExecutor(Executor, Generic[Job]):
                             logging.getLogger("problems").warning("%s", line)
                     self._take(member, report)
                     self._has_run |= report.is_final
-            case say.Capacity(cpus):
+            case say.Capacity(cpus) if self._cluster.address:  # a local Ray has only what it needs
                 self._cpus = min(cpus, self._cluster.workers or cpus)
             case say.Lost() if news.worker in self._members:
                 self._make_good(self._members.pop(news.worker), news)

@@ -15,7 +15,7 @@ def objective(x):
             os.mkdir(f"held-{os.getpid()}")
             while not os.path.exists("go"):
                 time.sleep(0.02)
-        if calls == 115:
+        if calls == 126:  # a run makes 11 calls, with the second look at its best point
             os.makedirs("in-the-last-run", exist_ok=True)
     return float(x @ x)
 """

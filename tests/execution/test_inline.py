@@ -70,6 +70,15 @@ def test_the_first_line_of_a_failure_is_its_reason(own, statement, reason):
     assert all("model.py" in line for line in run.failure.splitlines() if "File " in line)
 
 
+def test_an_interrupted_run_still_tells_its_best_point(own):
+    problem = own("if len(calls) == 25: raise KeyboardInterrupt", "return 30.0 - len(calls)")
+    with inline(problem, budget=100) as executor:
+        with pytest.raises(KeyboardInterrupt):
+            executor.poll(600)
+        [(_, now)] = executor.under_way
+    assert (now.best.nfev, now.best.fun) == (20, 10.0)  # of the first generation
+
+
 def test_what_finished_before_an_interrupt_is_handed_over_and_nothing_more_starts(own):
     problem = own("if len(calls) == 12: raise KeyboardInterrupt", "return 2.0")
     with inline(problem, budget=5, seeds=9) as executor:

@@ -6,6 +6,7 @@ import functools
 import itertools
 import math
 import queue
+import sys
 import threading
 import time
 import uuid
@@ -176,8 +177,7 @@ class Crew:
 def _shipment() -> tuple[Any, dict[str, str]]:
     """What an actor needs on a node without this project: a way to the code, and the versions."""
     from orchestrator.execution import shipping
-    from problems import cache
 
-    for module in (shipping, cache):
+    for module in (shipping, sys.modules[shipping.cache_root.__module__]):
         ray.cloudpickle.register_pickle_by_value(module)
     return ray.put(functools.partial(shipping.unpack, shipping.pack(ROOT))), shipping.versions()

@@ -13,7 +13,7 @@ import zipfile
 from importlib import metadata
 from pathlib import Path
 
-from problems.cache import cache_root
+from problems.digests import cache_root
 
 _PACKAGES = ("algorithms", "orchestrator", "problems")
 _SUFFIXES = (".py", ".json", ".npz")

@@ -1,5 +1,6 @@
 """Algorithms by name. A module is imported when it is first asked for."""
 
+import functools
 import importlib
 import pkgutil
 from collections.abc import Mapping
@@ -15,12 +16,17 @@ from problems.errors import unknown
 
 def names() -> list[str]:
     """The built-in algorithms."""
-    return [module.name for module in pkgutil.iter_modules(builtin.__path__)]
+    return list(_modules_in(builtin))
 
 
 def peer_names() -> list[str]:
     """Other libraries' optimisers, whether or not the libraries are installed."""
-    return [module.name for module in pkgutil.iter_modules(peers.__path__)]
+    return list(_modules_in(peers))
+
+
+@functools.cache
+def _modules_in(package: ModuleType) -> tuple[str, ...]:
+    return tuple(module.name for module in pkgutil.iter_modules(package.__path__))
 
 
 def configure(name: str, /, **parameters: Any) -> Algorithm:

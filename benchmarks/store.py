@@ -1,6 +1,6 @@
 """Storing, reading and sorting runs, each beside a bare MLflow client.
 
-python benchmarks/store.py [--runs 10000] [--no-postgres]
+python benchmarks/store.py [--runs 10000] [--only sqlite|postgres]
 
 `--runs 100000` takes minutes and 2 GB of disk. PostgreSQL is started here, without fsync.
 """
@@ -8,6 +8,7 @@ python benchmarks/store.py [--runs 10000] [--no-postgres]
 import argparse
 import contextlib
 import os
+import runpy
 import sqlite3
 import tempfile
 import time
@@ -27,6 +28,7 @@ os.environ.update(MLFLOW_ENVIRONMENT, MLFLOW_LOGGING_LEVEL="WARNING")
 from mlflow import MlflowClient
 from mlflow.entities import Param
 
+SERVERS = Path(__file__).parents[1] / "tests/tracking/servers.py"
 EXPERIMENT = ["1"]
 BARE_RUNS, BARE_PAGES = 100, 3
 MOST_FOR_A_QUADRATIC_SORT = 10_000
@@ -99,16 +101,15 @@ def bare_read(client: MlflowClient) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=10_000)
-    parser.add_argument("--no-postgres", action="store_true")
+    parser.add_argument("--only", choices=["sqlite", "postgres"])
     options = parser.parse_args()
     print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
-        for figure in measure("SQLite", Path(folder), options.runs, 20):
-            print(figure, flush=True)
-        if not options.no_postgres:
-            from tests.tracking.servers import running_postgres
-
-            with running_postgres() as server:
+        if options.only != "postgres":
+            for figure in measure("SQLite", Path(folder), options.runs, 20):
+                print(figure, flush=True)
+        if options.only != "sqlite":
+            with runpy.run_path(str(SERVERS))["running_postgres"]() as server:
                 uri = server.new_store()
                 for figure in measure("PostgreSQL", Path(folder), options.runs, 15, uri):
                     print(figure, flush=True)

@@ -14,24 +14,37 @@ _FIRST_ANALYSIS = 100  # runs; the statistics of fewer give a bad plan
 
 
 class Database:
-    """It keeps a connection only while `writing`, since a file may be replaced at other times."""
+    """It keeps a connection only while `connected`: a file may be replaced at other times."""
 
     def __init__(self, location: Location) -> None:
         self._location = location
         self._held: Connection | None = None
+        self._holders = 0
         self._is_writing = False
         self._written = self._analysed = 0
 
     @contextlib.contextmanager
-    def writing(self) -> Iterator[None]:
-        self._is_writing = True
+    def connected(self) -> Iterator[None]:
+        """Transactions within this share a connection. A new one costs PostgreSQL 10 ms."""
+        self._holders += 1
         try:
             yield
         finally:
-            if self._written > self._analysed:
-                self._analyse()
-            self._is_writing = False
-            self._let_go()
+            self._holders -= 1
+            if not self._holders:
+                self._let_go()
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[None]:
+        self._let_go()  # a reader's connection is not set up for speed
+        self._is_writing = True
+        with self.connected():
+            try:
+                yield
+            finally:
+                if self._written > self._analysed:
+                    self._analyse()
+                self._is_writing = False
 
     @contextlib.contextmanager
     def transaction(self, writes: bool = False) -> Iterator[Connection]:
@@ -45,7 +58,7 @@ class Database:
                         self._held.speed_up()
                 with self._held.transaction(writes):
                     yield self._held
-                keeps = self._is_writing
+                keeps = self._holders > 0
             finally:
                 if not keeps:
                     self._let_go()

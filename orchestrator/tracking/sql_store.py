@@ -201,9 +201,10 @@ class SqlStore(Store):
             f"AND {condition} ORDER BY r.run_uuid LIMIT {_PAGE}"
         )
         last = ""
-        while page := self._database.ask(statement, last, int(self._ids[experiment]), *values):
-            yield page
-            last = page[-1][0]
+        with self._database.connected():
+            while page := self._database.ask(statement, last, int(self._ids[experiment]), *values):
+                yield page
+                last = page[-1][0]
 
     def _whole(self, experiment: str, run_ids: Sequence[str]) -> Iterator[StoredRun]:
         for start in range(0, len(run_ids), _PAGE):

@@ -151,20 +151,22 @@ class SqlStore(Store):
     def rows(self, experiment: str) -> Iterator[Row]:
         """Metrics and short tags are read as they stand, and the rest from the tag `packed`."""
         params = "(SELECT count(*) FROM params WHERE run_uuid = r.run_uuid)"
-        columns = f"r.start_time, {params}, {_of_run('tags', *READ_TAGS)}"
-        for page in self._pages(experiment, columns, "r.status = 'FINISHED'"):
-            metrics: dict[str, dict[str, float]] = {run[0]: {} for run in page}
-            select = f"SELECT run_uuid, key, {_NUMBER} FROM latest_metrics"
-            for run_id, key, value in self._database.ask(
-                f"{select} WHERE run_uuid IN ({_marks(metrics)})", *metrics
-            ):
-                metrics[run_id][key] = value
+        tags = ", ".join(f"max(value) FILTER (WHERE key = '{key}')" for key in READ_TAGS)
+        for page in self._pages(experiment, f"r.start_time, {params}", "r.status = 'FINISHED'"):
+            runs = {run[0]: run for run in page}
+            among = f"WHERE run_uuid IN ({_marks(runs)})"
+            metrics: dict[str, dict[str, float]] = {run_id: {} for run_id in runs}
+            with self._database.transaction() as db:
+                select = f"SELECT run_uuid, key, {_NUMBER} FROM latest_metrics {among}"
+                for run_id, key, value in db.ask(select, *runs):
+                    metrics[run_id][key] = value
+                tagged = db.ask(f"SELECT run_uuid, {tags} FROM tags {among} GROUP BY 1", *runs)
             unpacked = []
-            for run in page:
-                if row := unpack(experiment, metrics[run[0]], *run):
+            for run_id, *values in tagged:
+                if row := unpack(experiment, metrics[run_id], *runs[run_id], *values):
                     yield row
                 else:
-                    unpacked.append(run[0])
+                    unpacked.append(run_id)
             for whole in self._whole(experiment, unpacked):
                 yield row_of(whole.run_id, decode(whole))
 

@@ -8,6 +8,7 @@ import pytest
 
 import algorithms
 import problems
+from orchestrator.execution.attempt import Attempt
 from orchestrator.runs import RunSpec
 from orchestrator.tracking import merge_store, provenance, recheck
 from problems import digests
@@ -25,14 +26,14 @@ def edit(monkeypatch):
     """Stands for an edit of de.py, since a real one would have to be compiled."""
 
     def apply(name, changes_results):
-        def other(*arguments, run=algorithms.run, **options):
-            result = run(*arguments, **options)
+        def other(attempt):
+            result = original(attempt)
             return dataclasses.replace(result, fun=result.fun + 1e-12)
 
         monkeypatch.setattr(provenance, "_code", lambda *_: f"algo={name} problem=p numpy=2")
-        monkeypatch.setattr(algorithms, "run", other if changes_results else original)
+        monkeypatch.setattr(Attempt, "_optimise", other if changes_results else original)
 
-    original = algorithms.run
+    original = Attempt._optimise
     apply("first", False)
     return apply
 

@@ -47,8 +47,8 @@ def plan_grid(grid: Grid) -> Plan:
     _check_size(cells, int(positive("max_runs", first["max_runs"])))
 
     # A bad value is nearly always bad by itself, and so shows before the whole grid is walked.
-    for key, values in grid.axes.items():
-        cells.runs(cells.config({key: values[-1]}))
+    for axis, values in grid.axes.items():
+        cells.runs(cells.config({axis: values[-1]}))
 
     axes = dict(grid.axes)
     swept_seeds = dict.fromkeys(map(checked_seed, axes.pop("seed", ())))
@@ -61,7 +61,8 @@ def plan_grid(grid: Grid) -> Plan:
                     "cluster, tracking, timeout and shard must be the same for a whole sweep."
                 )
             for run in cells.runs(config):
-                key, asked = (run.experiment, identity(run)), asked + len(seeds)
+                asked += len(seeds)
+                key = run.experiment, identity(run)
                 run, earlier = seeds_of.get(key, (run, None))
                 seeds_of[key] = run, {**earlier, **seeds} if earlier else seeds
     _note_small_budget(run for run, _ in seeds_of.values())

@@ -16,6 +16,10 @@ CASES = {
         "seeds, budget, functions = 2, 2000, '[1,5]'",
         r"12 of 12 runs are finished.*Friedman: χ² = \d",
     ),
+    "design_an_algorithm": (
+        "runs, seeds, budget, functions = 40, 3, 2000, '[1,2]'",
+        r"The winner:.*Friedman: p = \d.*report.html",
+    ),
     "fit_photovoltaic_cell": (
         f"seeds, budget, data = 2, 20_000, {str(ROOT / 'examples/cell.csv')!r}",
         r"RMSE: \d\.\d+e-04",
@@ -35,6 +39,7 @@ def test_it_is_stored_without_outputs(path):
     assert not [cell for cell in cells if cell.get("outputs") or cell.get("execution_count")]
 
 
+@pytest.mark.slow
 @each_notebook
 def test_it_runs_and_draws(path, tmp_path, monkeypatch):
     small, printed = CASES[path.stem]

@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/python -m pytest --dist loadgroup
 
-.PHONY: run test test-slow test-clusters lint install
+.PHONY: run test test-slow test-clusters test-versions lint install
 
 run: install
 	$(BIN)/python -m orchestrator algo=asde problem=cec2017 -m 'seed=range(51)'
@@ -19,8 +19,12 @@ test: .venv/.dev
 test-slow: .venv/.dev
 	$(PYTEST) -n 2 -m 'slow and not cluster'
 
-test-clusters: .venv/.dev
+# These two are too slow for CI. docs/clusters.md says what they need.
+test-clusters: .venv/.clusters
 	$(PYTEST) -m cluster
+
+test-versions: .venv/.clusters
+	$(BIN)/python tests/clusters/versions.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -41,3 +45,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev]'
 	@touch $@ .venv/.installed
+
+.venv/.clusters: .venv/.dev
+	$(INSTALL) '.[clusters]'
+	@touch $@

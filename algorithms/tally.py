@@ -21,6 +21,7 @@ _STOPS: dict[int, Stop] = {
     evaluator.TARGET: "target",
     evaluator.CONVERGED: "converged",
     evaluator.CALLBACK: "callback",
+    evaluator.HALTED: "callback",  # seen only by those who watch a run that is being stopped
 }
 
 

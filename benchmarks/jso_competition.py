@@ -16,14 +16,16 @@ import pandas as pd
 import algorithms
 import problems
 from orchestrator import analysis
-from orchestrator.exchange.cec_folder import read_folder
+from orchestrator.exchange.request import Request
+from orchestrator.exchange.sources import read_source
 
 ALPHA, DIGITS, MOST_DIFFERENT = 0.05, 6, 2
 
 
 def both_sides(folder: Path, runs: int) -> pd.DataFrame:
     official = set(map(str, problems.functions("cec2017")))
-    theirs = [run for run in read_folder(folder, None, []) if run.function in official]
+    found = read_source(folder, Request(problem="cec2017"), None)
+    theirs = [run for run in found if run.function in official]
     rows = [("theirs", run.function, run.dim, run.error) for run in theirs]
     for function, dim in dict.fromkeys((run.function, run.dim) for run in theirs):
         problem = problems.get("cec2017", function=function, dim=dim)

@@ -32,6 +32,11 @@ class Locator(UserProvidedCacheLocator):
         return "0"
 
 
+def is_ours(function: Callable[..., Any]) -> bool:
+    source = Path(inspect.getfile(function)).resolve()
+    return any(source.is_relative_to(ROOT / package) for package in ("problems", "algorithms"))
+
+
 @contextlib.contextmanager
 def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
     """Point Numba at a folder named after every source that `function` can reach.
@@ -39,11 +44,10 @@ def cache_for(function: Callable[..., Any]) -> Iterator[bool]:
     Numba alone would not notice a change in a callee's file. Yields whether caching is possible:
     not without a writable folder, nor yet for users' code, whose imports are unknown here.
     """
-    source = Path(inspect.getfile(function)).resolve()
-    if not any(source.is_relative_to(ROOT / package) for package in ("problems", "algorithms")):
+    if not is_ours(function):
         yield False
         return
-    with cache_under(source_digest(source)) as is_possible:
+    with cache_under(source_digest(Path(inspect.getfile(function)).resolve())) as is_possible:
         yield is_possible
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -59,7 +59,7 @@ class Design:
                 )
             if not (inequalities or equalities):
                 raise InputError("epsilon relaxes constraints, but there are none: drop it.")
-        if isinstance(integers, str | Integral):
+        if isinstance(integers, str | Real):
             integers = [integers]
         whole = {_index(v, dim, names, "integers") for v in (() if integers is None else integers)}
         listed = _choices(choices, dim, names)

@@ -12,9 +12,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
-from problems.cache import cache_for
+from problems.cache import cache_for, is_ours
 from problems.cache import cache_root as cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,6 +29,34 @@ OBJECTIVE_SIGNATURE = types.void(_DOUBLES, types.int64, types.int64, _DOUBLES, t
 _IEEE: dict[str, Any] = {"error_model": "numpy"}
 # Wrappers for calls from C are half of a small function's compile time.
 _INNER: dict[str, Any] = {**_IEEE, "no_cfunc_wrapper": True}
+_KNOWN_INSIDE = [(0, 68)]  # the versions of Numba whose private methods `_ForLinking` replaces
+
+
+class _ForLinking(JITCodeLibrary):
+    """LLVM code that is optimised, and made machine code, only as a part of its last caller.
+
+    Numba would do both again at every level of calls, which is up to half of the time to compile.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _PieceCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        # A user's piece may call into Python, as `print` does, and needs machine code for that.
+        if not is_ours(function) or numba.version_info.short not in _KNOWN_INSIDE:
+            return super().compile_extra(function)
+        state = self.state
+        state.library = _ForLinking(state.targetctx.codegen(), function.__qualname__)
+        state.flags.no_compile = True
+        result = super().compile_extra(function)
+        # Callers look a function up by its entry point, for which any unique key will do.
+        state.targetctx.insert_user_function(result.fndesc, result.fndesc, [result.library])
+        return result._replace(entry_point=result.fndesc)
 
 
 class _Piece(CPUDispatcher):
@@ -42,6 +72,9 @@ class _Piece(CPUDispatcher):
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self._twin(*arguments, **keywords)
 
+    def add_overload(self, result: Any) -> None:
+        self.overloads[tuple(result.signature.args)] = result  # Python only ever calls the twin
+
     def compile(self, signature: Any) -> Any:
         with _collecting_less():
             return super().compile(signature)
@@ -50,7 +83,7 @@ class _Piece(CPUDispatcher):
 def _piece(function: Function, *, counts: bool, melts: bool) -> Function:
     # Numba would take `_nrt` and `forceinline` from the first caller if they were not stated.
     options = {**_INNER, "_nrt": counts, "forceinline": melts, "no_cpython_wrapper": True}
-    return cast(Function, _Piece(function, {}, {**options, "nopython": True}))
+    return cast(Function, _Piece(function, {}, {**options, "nopython": True}, _PieceCompiler))
 
 
 @contextlib.contextmanager

@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 UV = (sys.executable, "-m", "uv", "--quiet")
+CASES = ("lowest", "3.12:ray==2.52.0", "3.13")  # 2.52 is the first Ray with tokens
 SHOWN = ("mlflow", "numba", "numpy", "pandas", "ray", "scipy")
 
 
@@ -47,5 +48,5 @@ def passes(case):
 
 
 if __name__ == "__main__":
-    failed = [case for case in sys.argv[1:] or ("lowest", "3.12", "3.13") if not passes(case)]
+    failed = [case for case in sys.argv[1:] or CASES if not passes(case)]
     sys.exit(f"Failed: {' '.join(failed)}" if failed else 0)

@@ -80,7 +80,7 @@ def test_an_interrupted_run_still_tells_its_best_point(own):
 
 
 def test_what_finished_before_an_interrupt_is_handed_over_and_nothing_more_starts(own):
-    problem = own("if len(calls) == 12: raise KeyboardInterrupt", "return 2.0")
+    problem = own("if len(calls) == 15: raise KeyboardInterrupt", "return 2.0")
     with inline(problem, budget=5, seeds=9) as executor:
         with pytest.raises(KeyboardInterrupt):
             executor.poll(600)

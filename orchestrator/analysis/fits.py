@@ -61,7 +61,11 @@ def fit_notes(runs: pd.DataFrame) -> Iterator[str]:
 def shortfall(run: pd.Series) -> str:
     """In a few words, why the first of `answers_first` is not the minimum; or nothing."""
     if run["problem"] not in OWN_FITS:
-        excess = run["error"] / (run["best_f"] - run["error"]) if run["value"] > 0 else 0.0
+        if not run["value"] > 0:
+            return ""
+        if abs(optimum := run["best_f"] - run["error"]) <= SAME_MINIMUM * run["error"]:
+            return f"{run['error']:.3g} above the best known value"
+        excess = run["error"] / abs(optimum)
         return f"{100 * excess:.3g} % above the best known value" if excess > SAME_MINIMUM else ""
     if math.isnan(run["is_minimum"]):
         return "" if run["stop"] == "converged" else "not refined, and may be unfinished"

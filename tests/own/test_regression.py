@@ -115,7 +115,8 @@ def test_where_and_skip_fit_the_rows_that_are_left(table, caplog):
     longer = {"x": [0, 1, 1.5, 2, 3, 4], "y": [1, 3, "NA", 4, 8, "broken"], "run": [*"aaaaab"]}
     problem = regression(table(longer), where="run == 'a'", missing="skip")
     assert problem([0.7, 2.2]) == pytest.approx(1.8)
-    assert "Note:" in caplog.text and "the row on line 4" in caplog.text
+    assert "Note:" in caplog.text
+    assert "the row on line 4" in caplog.text
     assert not problem.doubts
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 import problems
 from orchestrator.analysis.escaping import distinct_slugs
-from orchestrator.analysis.fits import answers_first, fit_doubts, shortfall
+from orchestrator.analysis.fits import answers_first, shortfall
 from orchestrator.analysis.formats import MISSING, listed, number, scientific
 from orchestrator.analysis.labels import natural_order
 from orchestrator.analysis.order import best_first
@@ -54,7 +54,7 @@ def parameter_names(runs: pd.DataFrame) -> list[str]:
     points = np.array(runs["best_x"].tolist())
 
     def position(column: str) -> int:
-        return int((points != runs[[column]].to_numpy()).sum(axis=0).argmin())
+        return int((points != runs[column].to_numpy()[:, None]).sum(axis=0).argmin())
 
     return [c.removeprefix("x.") for c in sorted(sorted(named, key=natural_order), key=position)]
 
@@ -187,10 +187,6 @@ def point_tables(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[Ta
             footer=[[f"Sum of these {len(rows)}", "", "", scientific(errors.sum(), 5)]],
             data=pd.DataFrame(data),
         )
-
-
-def bound_warnings(comparison: Comparison) -> Iterator[str]:
-    return (text for text in fit_doubts(comparison.runs) if " bound, " in text)
 
 
 def in_words(comparison: Comparison, fits: Sequence[BestFit]) -> Iterator[str]:

@@ -30,7 +30,7 @@ def _modules_in(package: ModuleType) -> tuple[str, ...]:
 
 
 def configure(name: str, /, **parameters: Any) -> Algorithm:
-    """A built-in algorithm, another library's, or with `configure("python", file=...)` a user's own."""
+    """A built-in algorithm, another library's, or with `configure("python", file=…)` a user's."""
     if name == "python":
         return users_algorithm(names(), **parameters)
     if name in peer_names():

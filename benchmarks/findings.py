@@ -127,7 +127,7 @@ def learning(stored: pd.DataFrame, cec2015: str | None) -> str:
     instance = [f"problem.data_dir={as_typed([cec2015])}"] if cec2015 else []
     sweeps = {
         "CEC2017, D = 10": ["problem=cec2017", "problem.dim=10", "seed=range(51)"],
-        "CEC2015, D = 30": ["problem=cec2015", *instance, "seed=range(25)"],
+        "CEC2015, D = 30": ["problem=cec2015", "problem.dim=30", *instance, "seed=range(25)"],
     }
     rows = []
     for name, sweep in sweeps.items():

@@ -27,7 +27,7 @@ PEDERSEN = {"population": 18, "F": 0.6714, "CR": 0.5026}
 
 
 def cost(_):
-    """Both take the same steps, on the cheapest CEC2017 function, so only their own costs differ."""
+    """Both take the same steps on the cheapest CEC2017 function, so only their own costs differ."""
     print("| modular/ | times the built-in's CPU time, D = 10 | D = 30 |\n|---|---|---|")
     for name in ("de", "jde", "jade", "shade", "lshade", "jso"):
         ratios = []

@@ -13,7 +13,7 @@ STEP = re.compile(
     r"^ *(?:python -m |de-)orchestrator (?P<command>.*)|^```python\n(?P<program>(?s:.*?))```",
     re.MULTILINE,
 )
-# tests/clusters/ runs the first page, and tests/own/test_fit_commands.py the commands of the others.
+# tests/clusters/ runs the first page, and tests/own/test_fit_commands.py the second.
 CHECKED_ELSEWHERE = ("clusters", "fits")
 SMALL = {
     "sweep": {"budget": 400, "cluster": "inline"},

@@ -179,7 +179,8 @@ class Table:
             cell = row[j]
             text, padding = printable(cell.text), " " * (self._widths[j] - _width(cell.text))
             if colours and (cell.bold or cell.tone):
-                text = _styled(text, f"{'bold' * cell.bold} {_TONES.get(cell.tone, '')}", colours)
+                weight = "bold" if cell.bold else ""
+                text = _styled(text, f"{weight} {_TONES.get(cell.tone, '')}", colours)
             texts.append(text + padding if self.is_flush_left(j) else padding + text)
         return (" " * _GAP).join(texts).rstrip()
 

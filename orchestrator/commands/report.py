@@ -150,7 +150,9 @@ def _show(report: "Report", closing: str) -> None:
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every code page has − and α
-    console = Console(width=None if sys.stdout.isatty() else _LOG_WIDTH, highlight=False)
+    width = None if sys.stdout.isatty() else _LOG_WIDTH
+    # Tables carry a terminal's colour codes, which rich's HTML for notebooks would show as text.
+    console = Console(width=width, highlight=False, force_jupyter=False)
     for table in report.tables:
         table.print(console)
     lines = [(report.extent, "dim")]

@@ -129,7 +129,8 @@ def _note(seen: Seen, event: str, arguments: tuple[Any, ...]) -> None:
 def _is_importing_library(frame: FrameType | None) -> bool:
     while frame and frame.f_code.co_name != "<module>":
         frame = frame.f_back
-    if frame is None or frame.f_globals.get("__name__") == "__main__":
+    # The top level of a program, or of code that some tool executes, is no import.
+    if not (frame and frame.f_back and "importlib" in frame.f_back.f_code.co_filename):
         return False
     return _is_library_file(frame.f_code.co_filename)
 

@@ -1,6 +1,7 @@
 """`python -m orchestrator report` on real sweeps in a real store."""
 
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -57,6 +58,16 @@ def test_the_terminal_has_the_tables_and_ends_with_the_answer(report, project):
     assert "de (F=0.9) is significantly better at α = 0.1" in text
     assert "de (F=0.5) ranks first of 2 algorithms" in "".join(text.splitlines()[-8:])
     assert list(project.folder.iterdir()) == []
+
+
+def test_a_terminal_with_colours_gets_the_same_text(report, monkeypatch):
+    plain = report().stdout
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    coloured = report().stdout
+    assert "\x1b[1m" in coloured
+    assert re.sub(r"\x1b\[[\d;]*m", "", coloured) == plain
 
 
 def test_the_files_hold_the_stores_numbers_and_a_copied_store_gives_the_same(

@@ -91,6 +91,8 @@ class Network:
         self.token = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN_PATH": str(token)}
         self.environment = {
             "PATH": os.environ["PATH"],
+            # These choose BLAS's kernels, and so the last bits of a user's x @ x.
+            **{key: value for key, value in os.environ.items() if key.startswith("OPENBLAS_")},
             "RAY_TMPDIR": self._temporary,
             **private_home(home),
             **self.token,

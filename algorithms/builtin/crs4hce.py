@@ -8,7 +8,7 @@ sum of squares. `nist` and `regression` supply that; for a sum of squares of you
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from algorithms.builtin import crs4hc
 from algorithms.builtin.crs4hc import Search, new_search, settle, step
@@ -34,7 +34,8 @@ def evolve(run: Run, random: Random, p: Parameters) -> None:
 
 @lean
 def _search(run: Run, random: Random, p: Parameters, search: Search) -> None:
-    f, tally, total = search.population.f, run.tally, p.total_squares
+    f, tally = search.population.f, run.tally
+    total: Any = p.total_squares  # a number here, even where none was given
     epsilon, gamma, has_stepped, best = p.epsilon, p.gamma, False, 0
     while goes_on(run, f):
         best = settle(search, best)

@@ -6,7 +6,7 @@ like the others, so CR=1 gives its rotation-invariant form.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from algorithms.evaluator import Run, evaluate, evaluate_one, goes_on
 from algorithms.operators import mutation
@@ -107,7 +107,7 @@ def _mutate(
 
 
 @inlined
-def repair_as_chosen(u: Floats, parent: Floats, p: Parameters, run: Run, random: Random) -> None:
+def repair_as_chosen(u: Floats, parent: Floats, p: Any, run: Run, random: Random) -> None:
     if p.repair == MIDPOINT:
         repair_midpoint(u, parent, run)
     elif p.repair == REDRAW:

@@ -104,7 +104,7 @@ def _draw_controls(
 @inlined
 def _draw_member(
     random: Random,
-    kind: int,
+    kind: str,
     population: Population,
     taken: tuple[int, int],
     best: int,

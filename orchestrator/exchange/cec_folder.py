@@ -72,9 +72,9 @@ def read(
         if layout.is_2024 and suite == "cec2017" and not request.numbering:
             is_official = hint == "cec2024" or own[0].casefold().endswith(".mat")
             is_renumbered = _is_renumbered(algo, numbers, is_official, request, doubts)
-        for path, (name, reading) in entry.items():
-            function = cec2017_number(suite, name.function) if is_renumbered else name.function
-            run = _described(name._replace(function=function), suite, reading, request)
+        for path, (filed, reading) in entry.items():
+            function = cec2017_number(suite, filed.function) if is_renumbered else filed.function
+            run = _described(filed._replace(function=function), suite, reading, request)
             run = replace(run, doubts=(*doubts, *run.doubts))
             found[path] = list(_runs(reading, run, files.place(path)))
     return found

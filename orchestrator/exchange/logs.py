@@ -32,7 +32,7 @@ def by_function(runs: Sequence[Run]) -> Iterator[Logged]:
                 "CSV, or choose the others with algo=."
             )
     variants = grouped(runs, stems(runs, pool_instances=True))
-    numbers = {}
+    numbers: dict[tuple[str, str], int] = {}
     for suite, own in grouped(runs, lambda run: run.suite).items():
         known = functions_of(suite).values() if built_in(suite) == suite else ()
         names = list(dict.fromkeys([*known, *sorted({run.function for run in own})]))

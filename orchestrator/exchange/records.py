@@ -77,8 +77,8 @@ def new_records(
     return records
 
 
-def _filed_value(run: Run) -> float | None:
-    return run.best_f if run.filed == "best_f" else run.value
+def _filed_value(run: Run) -> float:
+    return run.best_f if run.filed == "best_f" and run.best_f is not None else run.value
 
 
 def _outcome(run: Run) -> tuple[float, float, bool]:

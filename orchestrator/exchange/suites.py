@@ -38,4 +38,4 @@ def ours(suite: str, function: str, dim: int | None = None) -> Problem | None:
 def cec_optimum(suite: str, function: str) -> float | None:
     """Only the CEC suites' optima are the same in everybody's code, and at every dimension."""
     problem = ours(suite, function) if suite.startswith("cec20") else None
-    return problem and problem.optimum
+    return problem.optimum if problem else None

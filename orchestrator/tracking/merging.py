@@ -1,5 +1,6 @@
 """Merges one SQLite store into another store, as a job array's parts need."""
 
+import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -82,4 +83,4 @@ def _exactly(value: float) -> str:
 
 
 def _moved(record: RunRecord, experiment: str) -> RunRecord:
-    return RunRecord(**vars(record) | {"experiment": experiment})
+    return dataclasses.replace(record, experiment=experiment)

@@ -151,7 +151,7 @@ def _verdict(spec: "RunSpec", stored: RunRecord, redo: Redo) -> str:
 
     def bits() -> str | None:
         result = redo(spec).result
-        return result and canonical([result.fun + 0.0, result.nfev, result.x])
+        return canonical([result.fun + 0.0, result.nfev, result.x]) if result else None
 
     first = bits()
     if first == canonical([(stored.best_f or 0.0), stored.evaluations, stored.best_x]):

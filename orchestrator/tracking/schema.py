@@ -87,7 +87,7 @@ class Encoded:
 
 
 def encode(record: RunRecord, writer: str) -> Encoded:
-    fields = vars(record) | {"doubts": record.doubts or None}
+    fields: dict[str, Any] = vars(record) | {"doubts": record.doubts or None}
     params = {name: fields[name] for name in _PARAMS if fields[name] is not None}
     params |= {f"algo.{name}": value for name, value in record.algo_resolved.items()}
     params |= {f"problem.{name}": value for name, value in record.problem_options.items()}

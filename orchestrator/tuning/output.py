@@ -153,7 +153,7 @@ def _progress_picture(races: Sequence[Race]) -> Picture:
         )
         began = spent[-1]
     axes.set(xlabel="Runs spent", ylabel="Candidates left", ylim=(0, None), xlim=(0, None))
-    figure.legend(loc="outside right")
+    figure.legend(loc="outside right upper")
     caption = "Each race draws candidates near the last one's best, and drops those that lag."
     return Picture.of(figure, "progress", caption)
 

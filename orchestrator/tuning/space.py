@@ -1,7 +1,7 @@
 """The parameters to search, and how candidates are drawn from them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
@@ -106,7 +106,7 @@ class Space:
         self.node, self._dim = dict(node), dim
         algorithm = self._configured({})
         module = algorithm.module() if isinstance(algorithm, CompiledAlgorithm) else None
-        self._idle = getattr(module, "idle", lambda _: set())
+        self._idle: Callable[[Any], set[str]] = getattr(module, "idle", lambda _: set())
         self._settings = algorithm.settings
         usual = {k: range_of(f"{k}={v}") for k, v in getattr(module, "SPACE", {}).items()}
         self.ranges = dict(ranges) or {k: v for k, v in usual.items() if v and k not in fixed}

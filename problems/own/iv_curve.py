@@ -70,7 +70,7 @@ class IvCurve(OwnFit, DiodeFit):
         free = len(names) - sum(low == high for low, high in chosen.values())
         measurements.check_enough(table, len(table), free)
         amperes = _as_generated(volts, amperes, table.name)
-        self._left_out = ""
+        self._left_out: str = ""
         if (is_held := at_current_limit(volts, amperes)).any():
             self._left_out = (
                 f"The current is held at {abs(amperes.min()):.3g} {unit} in "

@@ -107,7 +107,7 @@ class _Local:
 
         def squares(u: Floats) -> tuple[float, Floats]:
             residuals = self._residuals(at(u))
-            return residuals @ residuals / 2, residuals @ self._jacobian(at(u)) @ axes
+            return float(residuals @ residuals) / 2, residuals @ self._jacobian(at(u)) @ axes
 
         def scaled_slopes(u: Floats) -> Floats:
             return np.nan_to_num(slopes(self._point(at(u)))[:, self._free] * self._sizes)

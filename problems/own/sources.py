@@ -88,7 +88,7 @@ def _folders_with(module: str) -> list[Path]:
         spec = importlib.util.find_spec(module)
     except (ImportError, ValueError):
         return []
-    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+    places = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
     paths = [Path(os.path.abspath(place)) for place in places if place]
     return [path.parent for path in paths if not is_library(path.resolve())]
 

@@ -30,7 +30,7 @@ _COUNT_LABEL = re.compile(r"fe|eval|term", re.IGNORECASE)  # as in a last row ca
 
 def read_matrix(source: Delimited | Workbook) -> Body:
     """Rows and last columns that are labelled as statistics, such as Mean, are left out."""
-    rows, statistics, comment = [], [], []
+    rows, statistics, comment = list[Row](), list[str](), list[Cell]()
     for line, cells in source.rows():
         row = Row(line, cells[: filled_width(cells)])
         limits.check(len(row.cells), limits.COLUMNS, "columns")

@@ -48,7 +48,9 @@ class _ForLinking(JITCodeLibrary):
 class _PieceCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         # A user's piece may call into Python, as `print` does, and needs machine code for that.
-        if not is_ours(function) or numba.version_info.short not in _KNOWN_INSIDE:
+        # An objective would have other products fused, which changes stored runs' last bits.
+        is_operator = is_ours(function) and function.__module__.startswith("algorithms.")
+        if not is_operator or numba.version_info.short not in _KNOWN_INSIDE:
             return super().compile_extra(function)
         state = self.state
         state.library = _ForLinking(state.targetctx.codegen(), function.__qualname__)

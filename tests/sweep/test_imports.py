@@ -79,3 +79,24 @@ def test_help_and_list_load_nothing_slow():
 def test_a_plan_is_checked_without_ray_or_mlflow():
     code = "from orchestrator.config import plan_sweep; plan_sweep(['seed=range(3)'])"
     assert not loaded_after(code) & {"ray", "mlflow", "pandas", "matplotlib"}
+
+
+def test_compiled_code_takes_no_value_from_a_module_that_the_cache_ignores():
+    """Numba would freeze such a value into machine code, which an edit would then not renew."""
+    from problems.digests import PLAIN_MODULES
+
+    ignored = {f"problems.{path.stem}".removesuffix(".__init__") for path in PLAIN_MODULES}
+    compilers, checked = {"compiled", "lean", "inlined", "entry"}, 0
+    for file in [*ROOT.glob("algorithms/**/*.py"), *ROOT.glob("problems/**/*.py")]:
+        nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
+        imports = [n for n in nodes if isinstance(n, ast.ImportFrom) and n.module in ignored]
+        taken = {alias.asname or alias.name for node in imports for alias in node.names}
+        taken -= {path.stem for path in (ROOT / "problems").iterdir()}  # the cache follows those
+        for function in (node for node in nodes if isinstance(node, ast.FunctionDef)):
+            if compilers & set(map(ast.unparse, function.decorator_list)):
+                inside = (node for line in function.body for node in ast.walk(line))
+                used = {node.id for node in inside if isinstance(node, ast.Name)}
+                assert not used & taken, f"{file}: {function.name}"
+                assert file not in PLAIN_MODULES
+                checked += 1
+    assert checked > 100

@@ -107,6 +107,19 @@ def test_layouts_of_one_table(text, options, read):
     assert not any(run.doubts for run in runs)
 
 
+@pytest.mark.parametrize(
+    ("text", "has_spread"),
+    [
+        ("Function,A,B\n1,1.5 ± 0.1,3.5 ± 1", True),
+        ("Function,A_mean,A_std,B_mean,B_std\n1,1.5,9,3.5,9", True),
+        ("Function,A,B\n1,1.5,3.5E-01", False),
+    ],
+)
+def test_a_spread_that_is_left_out_is_named(text, has_spread, read, caplog):
+    read(text, problem="cec2017")
+    assert ("Each mean counts as one run" in caplog.text) == has_spread
+
+
 def test_a_column_for_each_run_or_dimension(read):
     runs = read("function,run 1,run 2,Mean\n1,1.5,2.5,2\n", algo="A")
     assert brief(runs) == [("A", "1", 1.5), ("A", "1", 2.5)]

@@ -23,6 +23,13 @@ from orchestrator.replication.verdicts import VERDICTS, judge
 from orchestrator.tracking.record import identities
 
 PAPERS = ("asde", "deamc", "de_r", "epde", "ijade_tso")
+RANKED = (
+    *(("asde", table) for table in ("1", "2", "4", "6")),
+    *(("deamc", table) for table in ("2", "3", "7")),
+    ("de_r", "4"),
+    *(("epde", table) for table in ("2", "pv")),
+    *(("ijade_tso", table) for table in ("3", "9")),
+)
 Tables = dict[tuple[str, str], Comparison]  # by paper and table
 
 
@@ -146,11 +153,10 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help="put the tables into the docs")
     arguments, overrides = parser.parse_known_args()
     tables, stored = load(overrides, arguments.cec2015)
-    claimed = [("asde", "1"), ("asde", "2"), ("deamc", "3"), ("de_r", "4"), ("ijade_tso", "10")]
     header = ["paper", "table", "algorithm", "runs (printed)", *VERDICTS, "median ratio"]
     systems = (tables["de_r", key] for key in ("4", "4-pairs", "12"))
     made = {
-        "rankings": rankings(tables, claimed),
+        "rankings": rankings(tables, RANKED),
         "columns": markdown(header, columns(tables)),
         "asde-errors": figures([tables["asde", "1"]], "asde", "mean"),
         "asde-ranks": mean_ranks(tables["asde", "2"]),

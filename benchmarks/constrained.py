@@ -80,7 +80,8 @@ def beside_scipy(seeds):
         (ours, we_solved), (theirs, they_solved) = (
             _timed(solve, f, goal, shared, seeds) for solve in (_ours, _scipys)
         )
-        ratios += [theirs / ours] * (min(we_solved, they_solved) > seeds / 2)
+        if min(we_solved, they_solved) > seeds / 2:
+            ratios.append(theirs / ours)
         row = f"{ours:.3f} | {theirs:.3f} | {we_solved}, {they_solved} | {theirs / ours:.1f}"
         print(f"| {problem.function} | {row} |", flush=True)
     print(

@@ -26,7 +26,7 @@ SPACE = ["algo.population=int(interval(4,300))", "algo.F=interval(0.05,1)", "alg
 PEDERSEN = {"population": 18, "F": 0.6714, "CR": 0.5026}
 
 
-def cost(_):
+def cost():
     """Both take the same steps on the cheapest CEC2017 function, so only their own costs differ."""
     print("| modular/ | times the built-in's CPU time, D = 10 | D = 30 |\n|---|---|---|")
     for name in ("de", "jde", "jade", "shade", "lshade", "jso"):
@@ -46,11 +46,11 @@ def _seconds(spec):
     return time.process_time() - began
 
 
-def acceptance(keys):
+def acceptance(tunings, keys):
     defaults, pedersen, chances = _errors({}), _errors(PEDERSEN), []
     print("| tuning | winner | workers busy | over the defaults | over Pedersen |")
     print("|---|---|---|---|---|")
-    for seed in range(5):
+    for seed in range(tunings):
         winner, busy = _tune(seed, keys)
         errors = _errors(winner)
         chances.append([gain(errors, rival).chance for rival in (defaults, pedersen)])
@@ -84,5 +84,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["cost", "acceptance"])
     parser.add_argument("keys", nargs="*", help="further keys for `tune`, such as cluster=inline")
-    arguments = parser.parse_args()
-    sys.exit({"cost": cost, "acceptance": acceptance}[arguments.what](arguments.keys))
+    parser.add_argument("--tunings", type=int, default=5)
+    given = parser.parse_args()
+    sys.exit(cost() if given.what == "cost" else acceptance(given.tunings, given.keys))

@@ -71,7 +71,7 @@ def main(arguments: list[str]) -> int:
     try:
         with open_sweeper(plan.settings, [experiment], runs=total) as sweeper:
             runner = judge.StoredJudge(split, sweeper, _stored(plan, experiment))
-            races = Racing(space, runner, runs, seed).races()
+            races = Racing(space, runner, runs, seed, len(split.raced)).races()
             winner, gained = races[-1].elites[0], None
             if winner is not space.defaults:
                 gained = gain.gain(*runner.test([winner, space.defaults], seeds))

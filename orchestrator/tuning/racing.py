@@ -16,8 +16,9 @@ from scipy import stats
 from orchestrator.tuning.space import Candidate, Space
 from problems.kernel import Floats
 
-FIRST_TEST = 5  # instances
+FIRST_TEST = 5  # instances, at least
 FEWEST_RUNS = 2 * (FIRST_TEST + 1)
+_ENOUGH_CANDIDATES = 50  # in a race; further runs go to further functions
 # Instances are queued ahead until this many runs wait, so that workers need not idle between steps.
 # It does not depend on the workers, or the outcome would.
 _QUEUED_RUNS = 64
@@ -43,7 +44,9 @@ class Race:
 
 
 class Racing:
-    def __init__(self, space: Space, judge: Judge, runs: int, seed: int) -> None:
+    """Each round of instances goes once through the `functions`."""
+
+    def __init__(self, space: Space, judge: Judge, runs: int, seed: int, functions: int) -> None:
         self._space, self._judge, self._runs = space, judge, runs
         self._rng = np.random.default_rng(seed)
         self._asked: dict[Candidate, set[int]] = {}
@@ -52,6 +55,9 @@ class Racing:
         # The first race must have more candidates than it keeps.
         most = math.floor(2 + math.log2(len(space.ranges)))
         self._count = max(k for k in range(1, most + 1) if runs // k // (FIRST_TEST + 1) > k)
+        # A race that tests after five instances may choose its winner with some functions unseen.
+        affordable = runs // self._count // _ENOUGH_CANDIDATES
+        self._first_test = max(FIRST_TEST, min(functions, affordable))
 
     def races(self) -> list[Race]:
         """The last one's first elite is the winner."""
@@ -59,7 +65,7 @@ class Racing:
         elites, deviation = [self._space.defaults], 0.5
         for j in range(1, self._count + 1):
             budget = (self._runs - self.spent) // (self._count - j + 1)
-            wanted = budget // (FIRST_TEST + min(5, j)) - len(elites)
+            wanted = budget // (self._first_test + min(5, j)) - len(elites)
             if races and wanted > 0:
                 deviation *= (1 / wanted) ** (1 / len(self._space.ranges))
             parents, pull = elites if races else (), (j - 1) / self._count
@@ -71,14 +77,14 @@ class Racing:
         return races
 
     def _hold(self, race: Race, limit: int, kept: int) -> None:
-        alive, upcoming = list(race.candidates), self._order()
+        alive, upcoming, first = list(race.candidates), self._order(), self._first_test
         owed = {candidate: set(self._asked.get(candidate, ())) for candidate in alive}
         queued: list[int] = []
         scores: list[dict[Candidate, Any]] = []
         instance, is_open = next(upcoming), True
         while True:
             while is_open and (
-                len(queued) < FIRST_TEST or (len(queued) - len(scores)) * len(alive) < _QUEUED_RUNS
+                len(queued) < first or (len(queued) - len(scores)) * len(alive) < _QUEUED_RUNS
             ):
                 if not self._ask(alive, instance, limit):
                     break
@@ -89,9 +95,9 @@ class Racing:
             latest = self._judge.scores(alive, queued[len(scores)])
             scores.append(dict(zip(alive, latest, strict=True)))
             ranks = ranks_of([[row[candidate] for candidate in alive] for row in scores])
-            if len(scores) <= FIRST_TEST:
+            if len(scores) <= first:
                 race.first_ranks = ranks.mean(axis=0)
-            stays = ~is_worse(ranks) if len(scores) >= FIRST_TEST else np.ones(len(alive), bool)
+            stays = ~is_worse(ranks) if len(scores) >= first else np.ones(len(alive), bool)
             # An elite stays until the others have run every instance that it has.
             stays |= [not owed[candidate] <= set(queued[: len(scores)]) for candidate in alive]
             order = np.argsort(ranks.sum(axis=0), kind="stable")

@@ -28,10 +28,10 @@ class Bowl:
         return (abs(F - 0.8) + noise) * 10.0 ** (instance % 30)
 
 
-def race(runs, seed=0):
+def race(runs, seed=0, functions=1):
     space = Space({"name": "de"}, {"F": Interval(0.05, 1.0), "CR": Interval(0.0, 1.0)}, [], 10)
     judge = Bowl()
-    return space, judge, Racing(space, judge, runs, seed).races()
+    return space, judge, Racing(space, judge, runs, seed, functions).races()
 
 
 def test_ties_share_their_rank():
@@ -62,6 +62,13 @@ def test_the_races_keep_to_their_runs_and_repeat_none(runs):
     space, judge, races = race(runs)
     assert runs / 2 < len(judge.asked) == len(set(judge.asked)) <= runs
     assert space.defaults in races[0].candidates
+
+
+@pytest.mark.parametrize(("runs", "seen"), [(3000, 15), (1500, 10), (300, 5)])
+def test_the_first_test_waits_for_every_function_that_the_runs_allow(runs, seen):
+    first = race(runs, functions=15)[2][0]
+    left = [count for _, count in first.progress]
+    assert left[seen - 2] == len(first.candidates) > left[seen - 1]
 
 
 def test_the_test_shares_no_function_and_no_seed_with_the_race():

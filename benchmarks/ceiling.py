@@ -49,6 +49,7 @@ def main() -> None:
         def plan(nap: float, runs: int) -> Plan:
             first = next(firsts)
             line = ["algo=python", f"algo.file={folder}/sleeper.py", f"algo.nap={nap}"]
+            line += ["budget=1"]  # all that a sleeper spends, or its runs would be taken for long
             line += ["problem.functions=[5]", f"seed=range({first},{first + runs})"]
             line += [f"cluster.workers={workers}", f"tracking.uri=sqlite:///{folder}/mlflow.db"]
             return plan_sweep(line)

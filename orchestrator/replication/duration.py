@@ -5,7 +5,7 @@ from orchestrator.replication.design import Design
 from orchestrator.tracking.record import identity
 
 # Measured with the built-in algorithms and problems on one x86-64 core, and with a SQLite store.
-_EVALUATION, _PER_COORDINATE, _STORING, _STARTING = 0.2e-6, 0.02e-6, 0.001, 15.0
+_EVALUATION, _PER_COORDINATE, _STORING, _STARTING = 0.1e-6, 0.01e-6, 0.001, 10.0
 
 
 def announcement(design: Design, cores: int) -> str:

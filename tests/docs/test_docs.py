@@ -13,8 +13,9 @@ STEP = re.compile(
     r"^ *(?:python -m |de-)orchestrator (?P<command>.*)|^```python\n(?P<program>(?s:.*?))```",
     re.MULTILINE,
 )
-# tests/clusters/ runs the first page, and tests/own/test_fit_commands.py the second.
-CHECKED_ELSEWHERE = ("clusters", "fits")
+# tests/clusters/ runs the first page, and tests/own/test_fit_commands.py the second. The third
+# has whole studies on files that may not be copied here; replicate.md runs that command small.
+CHECKED_ELSEWHERE = ("clusters", "fits", "findings")
 SMALL = {
     "sweep": {"budget": 400, "cluster": "inline"},
     "tune": {"budget": 400, "cluster": "inline", "runs": 40, "test_seeds": 5},

@@ -22,14 +22,13 @@ from orchestrator.replication.tables import claim_name, figures_table
 from orchestrator.replication.verdicts import VERDICTS, judge
 from orchestrator.tracking.record import identities
 
-PAPERS = ("asde", "deamc", "de_r", "epde", "ijade_tso")
-RANKED = (
-    *(("asde", table) for table in ("1", "2", "4", "6")),
-    *(("deamc", table) for table in ("2", "3", "7")),
-    ("de_r", "4"),
-    *(("epde", table) for table in ("2", "pv")),
-    *(("ijade_tso", table) for table in ("3", "9")),
-)
+PAPERS = {  # each with the tables whose rankings are shown
+    "asde": ("1", "2", "4", "6"),
+    "deamc": ("2", "3", "7"),
+    "de_r": ("4",),
+    "epde": ("2", "pv"),
+    "ijade_tso": ("3", "9"),
+}
 Tables = dict[tuple[str, str], Comparison]  # by paper and table
 
 
@@ -56,14 +55,15 @@ def measured(comparison: Comparison) -> list[Row]:
     return [row for row in comparison.rows if row.evidence.runs]
 
 
-def rankings(tables: Tables, keys: Iterable[tuple[str, str]]) -> str:
+def rankings(tables: Tables) -> str:
     rows = [
         [
             *(paper, claim_name(tables[paper, key], claim), claim.runs),
             f"{claim.printed_place} of {len(claim.printed)}",
             *(claim.our_place, claim.verdict, ", ".join(claim.standing_in)),
         ]
-        for paper, key in keys
+        for paper, keys in PAPERS.items()
+        for key in keys
         for claim in tables[paper, key].claims
     ]
     header = ["paper", "table", "fewest runs", "printed place", "our place", "the ranking"]
@@ -156,7 +156,7 @@ def main() -> None:
     header = ["paper", "table", "algorithm", "runs (printed)", *VERDICTS, "median ratio"]
     systems = (tables["de_r", key] for key in ("4", "4-pairs", "12"))
     made = {
-        "rankings": rankings(tables, RANKED),
+        "rankings": rankings(tables),
         "columns": markdown(header, columns(tables)),
         "asde-errors": figures([tables["asde", "1"]], "asde", "mean"),
         "asde-ranks": mean_ranks(tables["asde", "2"]),

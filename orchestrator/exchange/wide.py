@@ -53,14 +53,16 @@ def spread(table: Table, columns: Columns, has_algo: bool) -> tuple[Table, list[
     chosen = {result.column for result in results}
     # The SD beside a mean tells no rows apart.
     spreads = [j for j in columns.unused if j not in chosen and _statistic_in(table, j)]
-    has_more = spreads or any(_ENDING.search(text) for j in chosen for text in table.texts(j))
+    are_means_with_more = results[0].role != "run" and (
+        spreads or any(_ENDING.search(text) for j in chosen for text in table.texts(j))
+    )
     columns.ignored += spreads
     columns.unused = [j for j in columns.unused if j not in (*chosen, *columns.ignored)]
     for j in chosen:
         table = table.edited(j, _without_endings)
     names = ", ".join(str(result.label) for result in results[:30]) + ", …" * (len(results) > 30)
     note(f"{table.name} is read with a column for each {results[0].role}: {names}.")
-    if has_more and results[0].role != "run":
+    if are_means_with_more:
         note("Each mean counts as one run. SDs, other statistics and tests' signs are left out.")
     return _filled_down(table, columns), results
 

@@ -35,10 +35,9 @@ def small(command):
     if kind == "ui":  # it would serve for ever; tests/ui/ opens it in a browser
         return [*words, "--help"]
     sizes = SMALL.get(kind, {})
-    if kind in ("sweep", "tune") and "problem=cec20" in command and "functions" not in command:
-        sizes = sizes | (
-            {} if re.search("cec202|cec2006", command) else {"problem.functions": [1, 3]}
-        )
+    is_large_suite = "problem=cec20" in command and not re.search("cec202|cec2006", command)
+    if kind in ("sweep", "tune") and is_large_suite and "functions" not in command:
+        sizes = sizes | {"problem.functions": [1, 3]}
     dropped = (*(f"{key}=" for key in sizes), "cluster.")
     kept = [word for word in words if not word.startswith(dropped)]
     return [*kept, *(f"{key}={value}" for key, value in sizes.items())]
